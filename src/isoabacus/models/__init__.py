@@ -1,0 +1,1 @@
+"""The structures. Each module declares one model's parameters, demands and kernel."""

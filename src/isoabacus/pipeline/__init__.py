@@ -1,0 +1,1 @@
+"""What the Snakemake workflow calls: its controller and its stages."""

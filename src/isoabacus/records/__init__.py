@@ -1,0 +1,1 @@
+"""Ground motions: readers, packaged sets, synthetic motions and response spectra."""

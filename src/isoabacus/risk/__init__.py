@@ -1,0 +1,1 @@
+"""From peak demands to fragility, reliability and design values."""

@@ -1,0 +1,1 @@
+"""Running time histories: planning, the store of finished runs, and gathering."""

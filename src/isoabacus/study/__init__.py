@@ -1,0 +1,1 @@
+"""What a study is: its config, its sampling and its systems."""

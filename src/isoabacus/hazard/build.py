@@ -1,0 +1,120 @@
+"""The hazard stage: from a study's `hazard` section to one curve per intensity period."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import xarray as xr
+
+from isoabacus.errors import InputError
+from isoabacus.hazard import ntc
+from isoabacus.hazard.dataset import hazard_dataset
+from isoabacus.hazard.files import grid_file
+from isoabacus.hazard.match import match_curves
+from isoabacus.hazard.measures import Imt, sd_per_sa
+from isoabacus.hazard.points import Points, annual_rates, make_points
+from isoabacus.notices import Notice, attach_notices
+from isoabacus.study.hazard_config import FileHazard, HazardConfig, NtcHazard, TableHazard
+
+if TYPE_CHECKING:
+    from isoabacus.study.capacity_config import CapacityStudy
+    from isoabacus.study.config import Study
+
+# Design targets reach down to about this annual rate, so a curve that stops above it decides them.
+EARLY_END = 1e-5
+
+
+def build_hazard(study: Study | CapacityStudy) -> xr.Dataset:
+    """The hazard of a study, in its intensity measure and at its damping and periods."""
+    if study.hazard is None:
+        raise InputError("the study has no `hazard` section")
+    intensity = study.intensity
+    return site_hazard(
+        study.hazard, intensity.measure, intensity.damping, study.intensity_periods(), study.base
+    )
+
+
+def site_hazard(
+    config: HazardConfig,
+    measure: str,
+    damping: float,
+    periods: Sequence[float],
+    base: Path = Path(),
+) -> xr.Dataset:
+    """The hazard in "sd" (m), "sa" or "pga" (g) at `periods`, which are [0] for PGA."""
+    if isinstance(config, NtcHazard):
+        site, source = _ntc_site(config, base)
+        points = [
+            ntc.ntc_points(site, period, damping, config.soil, config.topography).scaled(
+                sd_per_sa(period) if measure == "sd" else 1.0
+            )
+            for period in periods
+        ]
+        notices: list[Notice] = []
+    else:
+        if isinstance(config, TableHazard):
+            curves, source, notices = _table_curves(config), "a table in the config", []
+        elif isinstance(config, FileHazard):
+            from isoabacus.hazard.load import load_curves
+
+            curves, source, notices = load_curves(config, base)
+        else:
+            from isoabacus.hazard.sources import source_curves
+
+            curves, source, notices = source_curves(config), "Cornell's integral over areas", []
+        points, matching = match_curves(curves, config, measure, damping, periods)
+        notices += matching + _zero_notices(points, "m" if measure == "sd" else "g")
+        if config.illustrative:
+            message = "The hazard is illustrative. It describes no real site: do not design to it."
+            notices.insert(0, Notice("illustrative_hazard", message, warning=False))
+    dataset = hazard_dataset(points, measure, config.tail, fitted=isinstance(config, NtcHazard))
+    dataset.attrs.update(hazard_type=config.type, source=source, damping=damping)
+    return attach_notices(dataset, notices)
+
+
+def _ntc_site(config: NtcHazard, base: Path) -> tuple[ntc.Site, str]:
+    if config.rows:
+        site, place = ntc.site_from_rows(config.rows), "the config's rows"
+    elif config.grid is not None and config.longitude is not None and config.latitude is not None:
+        from isoabacus.hazard.ntc_grid import grid_site
+
+        path = grid_file(config.grid, base)
+        site = grid_site(path, config.longitude, config.latitude, config.grid_unit)
+        place = f"longitude {config.longitude}, latitude {config.latitude}"
+    else:
+        site, place = ntc.LAQUILA, "L'Aquila"
+    return site, f"NTC 2018, {place}, soil {config.soil}, topography {config.topography}"
+
+
+def _table_curves(config: TableHazard) -> list[Points]:
+    unit = config.unit or ("m" if config.measure == "sd" else "g")
+    curves = []
+    for index, curve in enumerate(config.curves):
+        ((kind, values),) = curve.given.items()
+        imt = Imt(config.measure, curve.period) if curve.period else Imt("pga")
+        try:
+            rates = annual_rates(values, kind, curve.years)
+            curves.append(make_points(imt, unit, curve.levels, rates))
+        except InputError as error:
+            error.key = ("hazard", "curves", index)
+            raise
+    return curves
+
+
+def _zero_notices(points: Sequence[Points], units: str) -> list[Notice]:
+    ended = [each for each in points if each.zero_level]
+    if not ended:
+        return []
+    worst = max(ended, key=lambda each: each.rate[-1])
+    where = f" at {worst.period:g} s" if worst.period else ""
+    message = (
+        f"The hazard source gives zero from {worst.zero_level:.3g} {units}{where}, after "
+        f"{worst.rate[-1]:.2g} a year at the level before. Curves that end in zero are taken at "
+        "their word, and no tail extends them."
+    )
+    early = bool(worst.rate[-1] > EARLY_END)
+    if early:
+        message += " If the zeros are only rounding, remove them: they hide risk."
+    return [Notice("hazard_ends_in_zero", message, warning=early)]

@@ -1,0 +1,1 @@
+"""One module for each model, named after it, with `workload()` and `PEERS`."""

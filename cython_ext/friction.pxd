@@ -1,0 +1,38 @@
+# Velocity-dependent Coulomb friction, with true sticking.
+
+from vector cimport clamp, vabs, vec, vexp2
+
+
+cdef inline vec friction_shortfall(vec speed, vec drop, vec decay) noexcept nogil:
+    """How far friction is below its fast value: drop·exp(−α|v|), with decay = −α·log2(e).
+
+    The law's slope against |v| is α times this.
+    """
+    return drop * vexp2(decay * vabs(speed))
+
+
+cdef inline vec friction_bound(vec speed, vec fast, vec drop, vec decay) noexcept nogil:
+    """f_max − (f_max − f_min)·exp(−α|v|), in the units of `fast` and `drop`."""
+    return fast - friction_shortfall(speed, drop, decay)
+
+
+cdef struct Pair:
+    vec first
+    vec second
+
+
+cdef inline Pair solve_pair(Pair alone, Pair cross, vec gain, Pair bound) noexcept nogil:
+    """The friction forces on two coupled surfaces, each stuck or at its bound.
+
+    With slip speeds `free − A·force` at the end of a step, and A positive definite:
+    alone[i] = free[i]/A[i,i] is the force that stops surface i if the other has none,
+    cross[i] = A[i,j]/A[i,i], and gain = 1/(1 − cross[0]·cross[1]).
+
+    Three clamps solve this exactly. The first gives a force from which the second
+    surface's is already right, and the last corrects the first for it.
+    """
+    cdef Pair force
+    force.first = clamp(gain * (alone.first - cross.first * alone.second), bound.first)
+    force.second = clamp(alone.second - cross.second * force.first, bound.second)
+    force.first = clamp(alone.first - cross.first * force.second, bound.first)
+    return force

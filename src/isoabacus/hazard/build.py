@@ -63,7 +63,8 @@ def site_hazard(
         else:
             from isoabacus.hazard.sources import source_curves
 
-            curves, source, notices = source_curves(config), "Cornell's integral over areas", []
+            curves, notices = source_curves(config, periods), []
+            source = "Cornell's integral over area sources"
         points, matching = match_curves(curves, config, measure, damping, periods)
         notices += matching + _zero_notices(points, "m" if measure == "sd" else "g")
         if config.illustrative:

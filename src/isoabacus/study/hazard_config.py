@@ -31,7 +31,7 @@ class NtcRow(Section):
     return_period: float = Field(gt=0, description="T_R, in years.")
     ag: float = Field(gt=0, description="Median peak ground acceleration, in g (not g/10).")
     f0: float = Field(ge=2, le=4, description="Spectral amplification F0.")
-    tc_star: float = Field(ge=0.1, le=0.8, description="Corner period Tc*, in s.")
+    tc_star: float = Field(ge=0.05, le=0.8, description="Corner period Tc*, in s.")
     ag_16: Positive | None = Field(None, description="16th percentile of `ag`, in g.")
     ag_84: Positive | None = Field(None, description="84th percentile of `ag`, in g.")
 

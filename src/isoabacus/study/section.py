@@ -1,9 +1,19 @@
 """The base classes of every part of a config."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, model_validator
+
+from isoabacus.errors import InputError, suggest
+
+
+class KeyFault(ValueError):
+    """What a validator raises to blame a key below the section that it checks."""
+
+    def __init__(self, cause: str, *key: str | int, hint: str | None = None) -> None:
+        super().__init__(cause)
+        self.error = InputError(cause, key=key, hint=hint)
 
 
 class Section(BaseModel):
@@ -13,6 +23,16 @@ class Section(BaseModel):
         extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        """Name a misspelt key before anything complains that the right one is missing."""
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in data if isinstance(data, dict) else ():
+            if key not in known:
+                raise KeyFault("unknown key", key, hint=suggest(str(key), known))
+        return data
+
 
 class Execution(Section):
     """How the runs are divided into jobs. It never changes a result."""
@@ -21,7 +41,7 @@ class Execution(Section):
         None, ge=1, le=10_000, description="Number of simulation jobs. Default: from their cost."
     )
     job_minutes: float = Field(
-        20.0, gt=0, description="Length to aim at for each simulation job on a cluster."
+        15.0, gt=0, description="Length to aim at for each simulation job on a cluster."
     )
 
 
@@ -41,3 +61,7 @@ class StudyBase(Section):
     def base(self) -> Path:
         """The folder that the config's relative paths start from."""
         return self._base
+
+    def resolved(self) -> dict[str, Any]:
+        """All that decides the results, with every default filled in, as plain data."""
+        return self.model_dump(mode="json", by_alias=True, exclude={"execution"})

@@ -1,0 +1,16 @@
+"""Finds the models by the name that a config gives as `model.type`."""
+
+from importlib import import_module
+
+from isoabacus.models.base import Model
+
+MODEL_TYPES = ("fps_bridge", "dfp_building", "fps_building", "tilted_building")
+"""Each is a module of this package that defines `MODEL`."""
+
+
+def get_model(name: str) -> Model:
+    """The model with this name."""
+    if name not in MODEL_TYPES:
+        raise ValueError(f"no model is called {name!r}; there are {', '.join(MODEL_TYPES)}")
+    model: Model = import_module(f"isoabacus.models.{name}").MODEL
+    return model

@@ -1,0 +1,124 @@
+"""Result files: how they are written, and opening a results folder."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass, fields
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from isoabacus import __version__
+from isoabacus.errors import InputError
+from isoabacus.files import atomic_path
+from isoabacus.notices import Notice, notices_of
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from isoabacus.study.loader import AnyStudy
+    from isoabacus.study.section import StudyBase
+
+__all__ = ["Results", "atomic_path", "open_dataset", "open_results", "write_dataset"]
+
+RESULT_FORMAT = 1
+
+# HDF5's locks fail on some NFS and Lustre mounts, and every file here has one writer.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
+
+def file_attributes(study: StudyBase, data_label: str = "") -> dict[str, str | int]:
+    """What every result file carries."""
+    return {
+        "format_version": RESULT_FORMAT,
+        "isoabacus_version": __version__,
+        "config": json.dumps(study.resolved()),
+        **({"data_label": data_label} if data_label else {}),
+    }
+
+
+def write_dataset(dataset: xr.Dataset, path: Path, study: StudyBase, data_label: str = "") -> None:
+    """Write a result file, whole or not at all."""
+    dataset = dataset.copy().assign_attrs(file_attributes(study, data_label))
+    for name, variable in dataset.variables.items():
+        if variable.dtype.kind not in "iuf":
+            variable.attrs = {
+                "units": "1",
+                "long_name": str(name).replace("_", " "),
+            } | variable.attrs
+        if missing := {"units", "long_name"} - variable.attrs.keys():
+            raise ValueError(f"{name} in {path.name} has no {' or '.join(sorted(missing))}")
+    with atomic_path(path) as temporary:
+        dataset.to_netcdf(temporary, engine="netcdf4")
+
+
+def open_dataset(path: Path, *, lazy: bool = False) -> xr.Dataset:
+    """Read a result file into memory, or open it to be read in pieces."""
+    import xarray as xr
+
+    try:
+        dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=not lazy)
+        if not lazy:
+            with dataset:
+                dataset.load()
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(
+            f"cannot be read ({error})", file=path, hint="`isoabacus run` makes it again."
+        ) from None
+    version = dataset.attrs.get("format_version")
+    if version != RESULT_FORMAT:
+        cause = "not a result of isoabacus" if version is None else f"it has format {version}"
+        raise InputError(cause, file=path, hint=f"This version reads format {RESULT_FORMAT}.")
+    return dataset
+
+
+@dataclass(frozen=True)
+class Results:
+    """A results folder in memory. A dataset that the study does not have is None."""
+
+    study: AnyStudy
+    records: xr.Dataset | None = None
+    hazard: xr.Dataset | None = None
+    elastic_design: xr.Dataset | None = None
+    step_check: xr.Dataset | None = None
+    demand: xr.Dataset | None = None
+    capacity: xr.Dataset | None = None
+    fragility: xr.Dataset | None = None
+    reliability: xr.Dataset | None = None
+    abacus: xr.Dataset | None = None
+    spectra: xr.Dataset | None = None
+
+    @property
+    def datasets(self) -> dict[str, xr.Dataset]:
+        """The datasets that are there, by name."""
+        return {name: d for name in DATASETS if (d := getattr(self, name)) is not None}
+
+    @property
+    def notices(self) -> list[Notice]:
+        """Every dataset's notices, once each, those nearest to the answer first."""
+        found = (n for dataset in reversed(self.datasets.values()) for n in notices_of(dataset))
+        return list(dict.fromkeys(found))
+
+
+DATASETS = tuple(field.name for field in fields(Results) if field.name != "study")
+
+
+def open_results(folder: str | PathLike[str]) -> Results:
+    """Open what `isoabacus run` wrote, apart from the single runs under `ida/`."""
+    from isoabacus.study.loader import parse_study
+
+    paths = {name: Path(folder, f"{name}.nc") for name in DATASETS}
+    datasets = {name: open_dataset(path) for name, path in paths.items() if path.is_file()}
+    if not datasets:
+        raise InputError(
+            "there are no results here",
+            file=Path(folder),
+            hint="Give the folder that `isoabacus run` wrote, such as results/bridge.",
+        )
+    configs = {dataset.attrs["config"] for dataset in datasets.values()}
+    if len(configs) > 1:
+        raise InputError(
+            "its files come from different configs", file=Path(folder), hint="Run the study again."
+        )
+    return Results(parse_study(json.loads(configs.pop())), **datasets)

@@ -1,0 +1,104 @@
+"""Checks of a study that span its sections, and the limits on its size."""
+
+from isoabacus.errors import InputError, suggest
+from isoabacus.study.config import Study
+from isoabacus.study.parameters import describe_limits, first_invalid
+from isoabacus.study.risk_config import check_risk_config, smallest_target_rate
+
+MAX_SYSTEMS = 1_000_000
+MAX_VARIANTS = 20_000_000
+"""Systems times samples. Planning holds about 50 bytes for each."""
+MAX_RUNS = 10**11
+
+
+def check_study(study: Study) -> None:
+    """Raise InputError, with the key at fault, unless the sections fit together."""
+    _check_size(study)
+    _check_parameters(study)
+    _check_intensity_period(study)
+    check_risk_config(study)
+    _check_need_for_hazard(study)
+
+
+def check_run_count(runs: int) -> None:
+    """Refuse a study that no machine would finish."""
+    if runs > MAX_RUNS:
+        raise InputError(
+            f"the study has {runs:,} runs, and the limit is {MAX_RUNS:,}",
+            key=("model",),
+            hint="Use fewer values, samples, records or levels.",
+        )
+
+
+def _check_size(study: Study) -> None:
+    systems = study.system_count
+    if systems > MAX_SYSTEMS:
+        raise InputError(
+            f"its lists make {systems:,} systems, and the limit is {MAX_SYSTEMS:,}",
+            key=("model",),
+            hint="Shorten the lists, or split the study.",
+        )
+    if systems * study.sample_count > MAX_VARIANTS:
+        raise InputError(
+            f"{systems:,} systems of {study.sample_count:,} samples each pass the limit of "
+            f"{MAX_VARIANTS:,} together",
+            key=("sampling", "samples"),
+            hint="Use fewer samples, or split the study.",
+        )
+
+
+def _check_parameters(study: Study) -> None:
+    given = {name: [value] for name, value in study.fixed.items()} | study.swept
+    given |= {name: [v.min().item(), v.max().item()] for name, v in study.samples.items()}
+    for parameter in study.structure.parameters:
+        value = first_invalid(parameter, given.get(parameter.name, []))
+        if value is None:
+            continue
+        key, limits = ("model", parameter.name), describe_limits(parameter)
+        if parameter.name in study.sampled:
+            raise InputError(
+                f"a sample is {value:g}, but it must be {limits}",
+                key=key,
+                hint="Truncate the distribution with `bounds: [lowest, highest]`.",
+            )
+        units = "" if parameter.units in ("", "1") else f", in {parameter.units}"
+        raise InputError(
+            f"{value:g} is out of range", key=key, hint=f"Give a value that is {limits}{units}."
+        )
+    study.structure.check({name: (min(values), max(values)) for name, values in given.items()})
+
+
+def _check_intensity_period(study: Study) -> None:
+    name, key = study.intensity.period, ("intensity", "period")
+    if not isinstance(name, str):
+        return
+    if name in study.sampled:
+        raise InputError(
+            f"{name} is sampled, but the samples of a system must share one hazard curve",
+            key=key,
+            hint="Give the period in seconds, for example the distribution's mean.",
+        )
+    usable = study.fixed.keys() | study.swept.keys()
+    periods = [p.name for p in study.structure.parameters if p.units == "s" and p.name in usable]
+    if name not in periods:
+        raise InputError(
+            f"'{name}' is neither seconds nor a period of this model",
+            key=key,
+            hint=suggest(name, periods),
+        )
+
+
+def _check_need_for_hazard(study: Study) -> None:
+    if study.intensity.levels == "auto" and not (study.hazard and smallest_target_rate(study)):
+        raise InputError(
+            "`auto` chooses levels from the hazard and the targets",
+            key=("intensity", "levels"),
+            hint="Add `hazard:` and `design: {target: ...}`, or list the levels.",
+        )
+    design = study.structure.elastic_design
+    if design and getattr(study.model, design.given) is not None and study.hazard is None:
+        raise InputError(
+            f"it needs the site's intensity with a return period of {design.return_period:g} years",
+            key=("model", design.given),
+            hint=f"Add `hazard:`, or give {design.derives} instead.",
+        )

@@ -1,0 +1,202 @@
+"""The config of a time-history study."""
+
+import math
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    Discriminator,
+    Field,
+    PositiveFloat,
+    SerializeAsAny,
+    Tag,
+    field_validator,
+    model_validator,
+)
+
+from isoabacus.errors import suggest
+from isoabacus.models.base import Array, Model, Stepping
+from isoabacus.models.registry import MODEL_TYPES, get_model
+from isoabacus.study.distributions import Distribution
+from isoabacus.study.hazard_config import HazardConfig
+from isoabacus.study.parameters import ModelConfig, ascending, model_config_class
+from isoabacus.study.records_config import RecordSource
+from isoabacus.study.risk_config import (
+    BootstrapConfig,
+    DesignConfig,
+    FragilityConfig,
+    LimitStates,
+    SpectraConfig,
+)
+from isoabacus.study.sampling import Sampling, latin_hypercube
+from isoabacus.study.section import KeyFault, Section, StudyBase
+
+CAPACITY_TYPE = "safety_factor"
+"""The one `model.type` that has no time histories, and a config class of its own."""
+
+
+def _text_or_not(value: Any) -> str:
+    return "<text>" if isinstance(value, str) else "<other>"
+
+
+Period = Annotated[
+    Annotated[str, Tag("<text>")] | Annotated[PositiveFloat, Tag("<other>")],
+    Discriminator(_text_or_not),
+]
+Levels = Annotated[
+    Annotated[Literal["auto"], Tag("<text>")]
+    | Annotated[
+        list[PositiveFloat],
+        Field(min_length=1, max_length=1000),
+        AfterValidator(ascending),
+        Tag("<other>"),
+    ],
+    Discriminator(_text_or_not),
+]
+
+
+class Intensity(Section):
+    """The measure that records are scaled to, and its levels."""
+
+    measure: Literal["sd", "sa", "pga"] = Field(
+        description="Spectral displacement (m), pseudo-acceleration (g) or PGA (g)."
+    )
+    period: Period | None = Field(
+        None, description="Seconds, or the name of a fixed or swept parameter. Not for `pga`."
+    )
+    damping: float = Field(0.05, ge=0, lt=1, description="Damping ratio of the spectral ordinate.")
+    levels: Levels = Field(
+        description="The levels, or `auto` for those of the ladder 2^(k/3) that drive the risk."
+    )
+
+    @model_validator(mode="after")
+    def _period_fits_measure(self) -> Self:
+        if self.measure != "pga" and self.period is None:
+            raise KeyFault(
+                f"{self.measure} needs a period", hint="Add `period:` with seconds or a parameter."
+            )
+        if self.measure == "pga" and self.period is not None:
+            raise KeyFault("pga has no period", "period", hint="Remove it, or use sa or sd.")
+        return self
+
+    @property
+    def units(self) -> str:
+        return "m" if self.measure == "sd" else "g"
+
+
+class Solver(Section):
+    """Time stepping. Each model chooses a step for every run that meets its stated accuracy."""
+
+    max_step: float | None = Field(
+        None, ge=5e-5, description="A ceiling on the time step (s), for more accuracy."
+    )
+
+    @property
+    def stepping(self) -> Stepping:
+        return Stepping(max_step=self.max_step)
+
+
+class StepCheck(Section):
+    """A seeded sample of the runs is repeated at a finer step, to measure their error."""
+
+    runs: int = Field(480, ge=1, le=1_000_000, description="How many runs to repeat.")
+    refinement: int = Field(4, ge=2, le=16, description="The step is divided by this.")
+    seed: int = Field(1, ge=0, description="Seeds the choice of runs.")
+
+
+class Study(StudyBase):
+    """A study of nonlinear time histories: every system, sample, record and level."""
+
+    model: SerializeAsAny[ModelConfig] = Field(description="The structure and its parameters.")
+    sampling: Sampling = Field(default_factory=Sampling, description=Sampling.__doc__)
+    records: list[RecordSource] = Field(min_length=1, description="Sources of ground motions.")
+    intensity: Intensity = Field(description=Intensity.__doc__)
+    solver: Solver = Field(default_factory=Solver, description=Solver.__doc__)
+    step_check: StepCheck = Field(default_factory=StepCheck, description=StepCheck.__doc__)
+    limit_states: LimitStates = Field(
+        default_factory=dict,
+        description="Thresholds for each demand. Without any, the study ends at demand.",
+    )
+    fragility: FragilityConfig = Field(
+        default_factory=FragilityConfig, description="How fragility is fitted."
+    )
+    hazard: HazardConfig | None = Field(
+        None, description="The site's hazard. Without it, the study ends at fragility."
+    )
+    design: DesignConfig = Field(
+        default_factory=DesignConfig, description="The design life and the accepted risk."
+    )
+    bootstrap: BootstrapConfig = Field(
+        default_factory=BootstrapConfig, description="Intervals from resampling the records."
+    )
+    spectra: SpectraConfig = Field(
+        default_factory=SpectraConfig, description="Uniform-rate spectra along a swept parameter."
+    )
+
+    @field_validator("model", mode="before")
+    @classmethod
+    def _choose_model(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        types = [*MODEL_TYPES, CAPACITY_TYPE]
+        if "type" not in value:
+            raise KeyFault("the key `type` is missing", hint=suggest("", types))
+        if value["type"] not in MODEL_TYPES:
+            name = str(value["type"])
+            raise KeyFault(f"there is no model '{name}'", "type", hint=suggest(name, types))
+        return model_config_class(value["type"]).model_validate(value)
+
+    @property
+    def structure(self) -> Model:
+        """The model's declaration."""
+        return get_model(self.model.type)
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        """The parameters that have one value, defaults included."""
+        return {name: value for name, value in self.model if isinstance(value, float)}
+
+    @property
+    def swept(self) -> dict[str, list[float]]:
+        """The parameters that are dimensions of the results, with their values ascending."""
+        return {name: value for name, value in self.model if isinstance(value, list)}
+
+    @property
+    def sampled(self) -> dict[str, Distribution]:
+        """The parameters that have a distribution."""
+        return {name: value for name, value in self.model if hasattr(value, "quantiles")}
+
+    @cached_property
+    def samples(self) -> dict[str, Array]:
+        """The values of each sampled parameter, rounded where it is a whole number."""
+        drawn = latin_hypercube(self.sampled, self.sampling)
+        return {name: self._rounded(name, values) for name, values in drawn.items()}
+
+    @property
+    def means(self) -> dict[str, float]:
+        """The mean of each sampled parameter, to 12 digits so that 0.04 stays 0.04."""
+        return {
+            name: float(self._rounded(name, np.array(float(f"{law.expectation():.12g}"))))
+            for name, law in self.sampled.items()
+        }
+
+    def _rounded(self, name: str, values: Array) -> Array:
+        whole = any(p.name == name and p.integer for p in self.structure.parameters)
+        return np.round(values) if whole else values
+
+    @property
+    def sample_count(self) -> int:
+        return self.sampling.samples if self.sampled else 1
+
+    @property
+    def system_count(self) -> int:
+        return math.prod(len(values) for values in self.swept.values())
+
+    def intensity_periods(self) -> list[float]:
+        """The periods at which intensity is measured, ascending. PGA has the period 0."""
+        period = self.intensity.period
+        if isinstance(period, str):
+            return self.swept.get(period) or [self.fixed[period]]
+        return [period or 0.0]

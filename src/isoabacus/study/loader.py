@@ -1,0 +1,70 @@
+"""From a config file to a validated study."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from pydantic import ValidationError
+
+from isoabacus.errors import InputError
+from isoabacus.study.checks import check_study
+from isoabacus.study.config import CAPACITY_TYPE, Study
+from isoabacus.study.document import read_document
+from isoabacus.study.messages import explain
+
+if TYPE_CHECKING:
+    from isoabacus.study.capacity_config import CapacityStudy
+
+AnyStudy: TypeAlias = "Study | CapacityStudy"
+
+
+def parse_study(data: Any, base: Path = Path()) -> AnyStudy:
+    """Validate a config given as plain data. Its relative paths start from `base`."""
+    if not isinstance(data, dict):
+        raise InputError(
+            "this is not a study's config, which has keys such as `name:` and `model:`",
+            hint="`isoabacus init` writes one to start from.",
+        )
+    if "lock_format" in data:
+        raise InputError("this is a lock file", hint="Run it with `isoabacus reproduce`.")
+    model = data.get("model")
+    study: AnyStudy
+    try:
+        if isinstance(model, dict) and model.get("type") == CAPACITY_TYPE:
+            from isoabacus.study.capacity_config import CapacityStudy
+
+            study = CapacityStudy.model_validate(data)
+        else:
+            study = Study.model_validate(data)
+    except ValidationError as error:
+        raise explain(error, data) from None
+    study._base = base
+    if isinstance(study, Study):
+        check_study(study)
+    return study
+
+
+@contextmanager
+def opened_study(path: str | PathLike[str]) -> Iterator[AnyStudy]:
+    """Load a config. An InputError about one of its keys, raised inside, gets its line."""
+    document = read_document(Path(path))
+    try:
+        study = parse_study(document.data, Path(path).absolute().parent)
+    except InputError as error:
+        raise document.locate(error) from None
+    try:
+        yield study
+    except InputError as error:
+        if error.key:
+            document.locate(error)
+        raise
+
+
+def load_study(path: str | PathLike[str]) -> AnyStudy:
+    """Read and validate a config file. Raises InputError with the file, line and cause."""
+    with opened_study(path) as study:
+        return study

@@ -1,0 +1,81 @@
+"""The constants of the two stepping rules in `cython_ext/tilted_building.pyx`."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isoabacus.models.base import Array
+from isoabacus.models.tilted_frame import Frame
+
+_SOIL_ONLY = (
+    *("kick", "p_delta", "resistance", "elastic_compliance", "plastic_compliance"),
+    *("sway_flexibility", "sway_relaxation", "rocking_flexibility", "rocking_relaxation"),
+    *("from_move", "from_load", "from_sway", "from_drift", "from_rocking"),
+)
+
+
+def step_constants(frame: Frame, step: float, on_soil: bool) -> dict[str, ArrayLike]:
+    """Every field of the kernel's Constants."""
+    drift = frame.static_drift
+    return {
+        **(_trapezoid if on_soil else _leapfrog)(frame, step),
+        "forward_limit": frame.collapse_drift(+1).T,
+        "backward_limit": frame.collapse_drift(-1).T,
+        "static_drift": drift.T,
+        "static_sway": (frame.sway.flexibility * frame.tilt_load).T,
+        "static_rocking": (frame.rocking.flexibility * drift).T,
+    }
+
+
+def _leapfrog(frame: Frame, step: float) -> dict[str, ArrayLike]:
+    """Central differences, fitted to the elastic frame's exact decay and (to h⁴) period."""
+    square = np.square(frame.frequency * step)
+    decay = np.exp(-frame.damping * frame.frequency * step)
+    kick = square * decay * (1 + square * (2 * np.square(frame.damping) - frame.stability) / 12)
+    return {
+        **dict.fromkeys(_SOIL_ONLY, 0.0),
+        "carry": decay * decay,
+        "ground_load": -kick / (2 * frame.strength),
+        "tilt_load": (kick * frame.tilt_load).T,
+        "hardening": kick * (frame.hardening - frame.p_delta),
+        "yielding": kick * (1 - frame.hardening),
+    }
+
+
+def _trapezoid(frame: Frame, step: float) -> dict[str, ArrayLike]:
+    """The trapezoidal rule, with the mass, the sway and the rocking condensed onto the frame."""
+    # The rule lengthens a period by (ωh)²/12, which a slightly lighter mass undoes.
+    kick = np.square(frame.frequency * step) * (1 + np.square(frame.elastic_frequency * step) / 6)
+    sway, rocking = (_relaxation(support.lag, step) for support in (frame.sway, frame.rocking))
+    # The stiffness, over one step, of the mass on the sway spring; then with P-delta; then
+    # the share of that which comes through the rocking spring.
+    swaying = 1 / (kick / 2 + sway * frame.sway.flexibility)
+    leaning = swaying - frame.p_delta / 2
+    share = 1 / (1 + leaning * rocking * frame.rocking.flexibility)
+    resistance = frame.hardening / 2 + 2 * frame.damping / (frame.frequency * step)
+    plastic = share * leaning + resistance
+    return {
+        "carry": 1.0,
+        "kick": kick,
+        "ground_load": -1 / frame.strength,
+        "tilt_load": frame.tilt_load.T,
+        "hardening": frame.hardening,
+        "yielding": 1 - frame.hardening,
+        "p_delta": frame.p_delta,
+        "sway_flexibility": frame.sway.flexibility,
+        "sway_relaxation": sway,
+        "rocking_flexibility": frame.rocking.flexibility,
+        "rocking_relaxation": rocking,
+        "from_move": share * swaying,
+        "from_load": share * swaying * kick / 2,
+        "from_sway": share * swaying * sway,
+        "from_drift": share * frame.p_delta,
+        "from_rocking": share * (frame.p_delta + leaning * rocking),
+        "resistance": resistance,
+        "plastic_compliance": 1 / plastic,
+        "elastic_compliance": 1 / (plastic + (1 - frame.hardening) / 2),
+    }
+
+
+def _relaxation(lag: Array, step: float) -> Array:
+    """The part of the way to its static stretch that a damped spring goes in one step."""
+    return 1 / (0.5 + lag / step)

@@ -43,12 +43,13 @@ class Line:
 
 @dataclass(frozen=True)
 class Band:
-    """The area between two curves."""
+    """The area between two curves. If `sideways`, `x` runs up and the edges are left and right."""
 
     x: ArrayLike
     low: ArrayLike
     high: ArrayLike
     colour: str = GREY
+    sideways: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,22 +89,27 @@ class Scale:
 
 
 @dataclass(frozen=True)
+class Key:
+    """A legend entry: the look of a mark, whose data are ignored, and its meaning."""
+
+    label: str
+    mark: Mark
+
+
+@dataclass(frozen=True)
 class Panel:
-    """One pair of axes. `note` says in a few words what could not be drawn, and why."""
+    """One pair of axes. `note` says in a few words what could not be drawn, and why.
+
+    A `strip` is low and has a row to itself, with a `legend` of its own.
+    """
 
     x: Scale
     y: Scale
     marks: list[Mark]
     title: str = ""
     note: str = ""
-
-
-@dataclass(frozen=True)
-class Key:
-    """A legend entry: the look of a mark, whose data are ignored, and its meaning."""
-
-    label: str
-    mark: Mark
+    strip: bool = False
+    legend: list[Key] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -125,6 +131,11 @@ class Chart:
 def key(label: str, colour: str = INK, dash: Dash = "-", marker: str = "") -> Key:
     """The legend entry of a line."""
     return Key(label, Line((), (), colour, dash, marker))
+
+
+def band_key(label: str) -> Key:
+    """The legend entry of the bands."""
+    return Key(label, Band((), (), ()))
 
 
 def in_rows(panels: list[Panel], columns: int = 4) -> list[list[Panel]]:

@@ -61,12 +61,16 @@ def percent(share: float) -> str:
 def quantity(value: object, units: str = "") -> str:
     """A value that the user gave, with its units."""
     text = f"{value:g}" if isinstance(value, float) else str(value)
-    return text if units in _NO_UNITS else f"{text} {units}"
+    return text if units in _NO_UNITS else f"{text} {_typeset(units)}"
 
 
 def with_units(label: str, units: str) -> str:
     """The label of an axis or a column."""
-    return label if units in _NO_UNITS else f"{label} ({units})"
+    return label if units in _NO_UNITS else f"{label} ({_typeset(units)})"
+
+
+def _typeset(units: str) -> str:
+    return re.sub(r"(?<=[a-z])[23]\b", lambda found: "²³"[int(found.group()) - 2], units)
 
 
 def words(name: str) -> str:

@@ -1,0 +1,58 @@
+"""`isoabacus history`: one run's time histories and hysteresis loops."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from isoabacus.cli.assignments import parse_assignments
+from isoabacus.errors import InputError
+
+
+def command(
+    config: Annotated[Path, typer.Argument(metavar="CONFIG", help="The study's config.")],
+    assignments: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[PARAM=VALUE]...",
+            help="Parameter values. A swept parameter defaults to its lowest value.",
+        ),
+    ] = None,
+    record: Annotated[str | None, typer.Option(help="A record's name. Default: the first.")] = None,
+    level: Annotated[
+        float | None, typer.Option(help="The intensity. Default: the middle level.")
+    ] = None,
+    sample: Annotated[
+        int | None, typer.Option(help="A sample, counted from 0. Default: the mean values.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: results/<name>/history.")
+    ] = None,
+) -> None:
+    """Draw one run's time histories, hysteresis loops and energy balance, and save them as CSV."""
+    from rich.console import Console
+
+    from isoabacus.models.base import Status
+    from isoabacus.report.history import conditions, outcome, peaks, run_label, write_history
+    from isoabacus.report.terminal import plain, table
+    from isoabacus.report.text import slug
+    from isoabacus.simulation.single import run_history
+    from isoabacus.study.config import Study
+    from isoabacus.study.loader import opened_study
+
+    parameters = parse_assignments(assignments or [])
+    with opened_study(config) as study:
+        if not isinstance(study, Study):
+            raise InputError("a safety-factor study has no time histories", key=("model", "type"))
+        run = run_history(study, record, level, sample, parameters)
+    files = write_history(study, run, out or Path("results", slug(study.name), "history"))
+
+    console = Console()
+    if label := run_label(study):
+        console.print(plain(f"Based on {label}.", "bold red"))
+    console.print(plain(conditions(study, run)), "", table(peaks(run.history)), "", sep="\n")
+    console.print(plain(outcome(run.history)))
+    for path in files:
+        console.print(plain(str(path)), soft_wrap=True)
+    if run.history.status == Status.NON_FINITE:
+        raise typer.Exit(1)

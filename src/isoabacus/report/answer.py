@@ -1,0 +1,164 @@
+"""What a study found, told from the last stage that it reached."""
+
+import numpy as np
+import xarray as xr
+
+from isoabacus.report.content import Answer, Grid
+from isoabacus.report.design_answer import design_answer
+from isoabacus.report.facets import Where
+from isoabacus.report.text import MISSING, capital, counted, interval, words
+from isoabacus.report.view import (
+    Systems,
+    at,
+    bounds,
+    design_life,
+    intensity_label,
+    interval_name,
+    largest,
+    quantities,
+    span,
+    status_note,
+)
+from isoabacus.results import Results
+
+_MOST_STATES = 12
+
+
+def answer(results: Results) -> Answer:
+    """The answer of any kind of study."""
+    if results.capacity is not None:
+        from isoabacus.report import capacity
+
+        return capacity.answer(results)
+    if results.demand is None:
+        return Answer(["The study has not reached its demand statistics, so it has no answer yet."])
+    systems = Systems(results.demand, results.study.intensity.measure)
+    found = Answer([]) if results.abacus is None else design_answer(results.abacus, systems)
+    if results.spectra is not None:
+        _add_spectra(found, results.spectra, systems)
+    if results.reliability is not None and "target" in results.reliability:
+        _add_reliability(found, results.reliability)
+    if not found.grids and results.fragility is not None and "median" in results.fragility:
+        _add_fragility(found, results.fragility, results.study.intensity.measure)
+    if not found.grids:
+        _add_demand(found, results.demand, results.study.intensity.measure)
+    return found
+
+
+def _largest_text(dataset: xr.Dataset, name: str, where: Where | None) -> str:
+    if where is None:
+        return MISSING
+    return interval(*map(float, (at(dataset, name, where), *bounds(dataset, name, where))))
+
+
+def _state_name(dataset: xr.Dataset, state: int) -> str:
+    demand, name = (str(dataset[key].values[state]) for key in ("limit_demand", "limit_name"))
+    return f"{capital(words(demand))}: {name}"
+
+
+def _some(states: list[int]) -> tuple[list[int], str]:
+    """Limit states few enough for a table, and a note of those left out."""
+    if len(states) <= _MOST_STATES:
+        return states, ""
+    picks = np.linspace(0, len(states) - 1, _MOST_STATES).round().astype(int)
+    return [states[k] for k in picks], f"Shows {_MOST_STATES} of {len(states)} limit states."
+
+
+def _add_spectra(found: Answer, spectra: xr.Dataset, systems: Systems) -> None:
+    along = words(spectra.attrs["along"])
+    titles = {"spectrum": f"Peaks of the uniform-rate spectra along {along}"}
+    if "ratio" in spectra:
+        titles["ratio"] = f"Peaks of their ratio to {words(spectra.attrs['ratio_to'])}"
+    for name, title in titles.items():
+        rows = []
+        for demand, which in enumerate(quantities(spectra)):
+            for k, rate in enumerate(spectra["rate"].values):
+                peak = largest(spectra, name, {"demand": demand, "rate": k})
+                label = which.label if name == "spectrum" else capital(words(which.name))
+                place = MISSING if peak is None else systems.describe(peak)
+                rows.append([label, f"{rate:g}", place, _largest_text(spectra, name, peak)])
+        header = ["Demand", "Rate per year", "At", f"Peak ({interval_name(spectra)})"]
+        found.grids.append(
+            Grid(title, header, rows, status_note("value", spectra["status"].values.flat), 3)
+        )
+    if not found.sentences:
+        found.sentences.append(f"The demands that are exceeded at a given rate, along {along}.")
+
+
+def _add_reliability(found: Answer, reliability: xr.Dataset) -> None:
+    """The verdicts; or, in a study with nothing else to say, the probabilities."""
+    targets = reliability["target"].values
+    judged = np.flatnonzero(np.isfinite(targets)).tolist()
+    states, note = _some(judged or ([] if found.grids else list(range(len(targets)))))
+    if not states:
+        return
+    count = reliability["verdict"][0].size
+    rows = []
+    for state in states:
+        where = {"limit_state": state}
+        worst = largest(reliability, "probability", where)
+        row = [_state_name(reliability, state), _largest_text(reliability, "probability", worst)]
+        if worst is None:
+            row[1] = status_note("value", at(reliability, "status", where).flat)
+        rows.append(
+            row + ([f"{targets[state]:.3g}", _verdicts(reliability, where)] if judged else [])
+        )
+    name = "Largest probability" if count > 1 else "Probability"
+    header = ["Limit state", f"{name} ({interval_name(reliability)})"]
+    if judged:
+        header += ["Target", "Verdict"]
+        verdicts = reliability["verdict"].values[judged].reshape(len(judged), -1)
+        passing = int((verdicts == "pass").all(axis=0).sum())
+        found.sentences.append(
+            f"Every limit state's target is met in {passing:,} of {counted(count, 'system')}."
+        )
+        if reliability["target_in_interval"].any():
+            note += " Close: the target lies within the interval."
+    else:
+        found.sentences.append("The study has no target, so it gives no design value or verdict.")
+    found.grids.append(Grid(f"Limit states {design_life(reliability)}", header, rows, note.strip()))
+
+
+def _verdicts(reliability: xr.Dataset, where: Where) -> str:
+    verdicts = at(reliability, "verdict", where)
+    counts = {word: int((verdicts == word).sum()) for word in ("pass", "fail", "unknown")}
+    close = int(at(reliability, "target_in_interval", where).sum())
+    if verdicts.size == 1:
+        return f"{verdicts.item()}{' (close)' * close}"
+    text = ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
+    return text + f" ({close:,} close)" * bool(close)
+
+
+def _add_fragility(found: Answer, fragility: xr.Dataset, measure: str) -> None:
+    states, note = _some(list(range(fragility.sizes["limit_state"])))
+    if not np.isfinite(fragility["median"]).any():
+        return
+    rows = []
+    for state in states:
+        where = {"limit_state": state}
+        weakest = largest(-fragility[["median"]], "median", where)
+        lacking = status_note("fit", at(fragility, "fit_status", where).flat)
+        rows.append(
+            [
+                _state_name(fragility, state),
+                _largest_text(fragility, "median", weakest),
+                span(at(fragility, "dispersion", where)),
+                lacking or "ok",
+            ]
+        )
+    name = "Lowest median" if fragility["median"][0].size > 1 else "Median"
+    header = ["Limit state", f"{name} ({interval_name(fragility)})", "Dispersion", "Fit"]
+    found.sentences.append("The results end at fragility. Risk and design values need a hazard.")
+    found.grids.append(Grid(f"Fragility in {intensity_label(measure)}", header, rows, note))
+
+
+def _add_demand(found: Answer, demand: xr.Dataset, measure: str) -> None:
+    levels = demand["im"].values
+    ends = sorted({0, len(levels) - 1})
+    rows = [
+        [which.label, *(span(at(demand, "p50", {"demand": k, "im": level})) for level in ends)]
+        for k, which in enumerate(quantities(demand))
+    ]
+    header = ["Demand", *(f"At {intensity_label(measure)} {levels[level]:.4g}" for level in ends)]
+    found.sentences.append("Design values need limit states, a hazard and a target.")
+    found.grids.append(Grid("Median demands", header, rows))

@@ -1,0 +1,167 @@
+"""The design values of a study, in a few rows however many systems it has."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from isoabacus.report.content import Answer, Grid
+from isoabacus.report.facets import Sweep, Where
+from isoabacus.report.text import (
+    MISSING,
+    capital,
+    counted,
+    interval,
+    number,
+    percent,
+    quantity,
+    with_units,
+    words,
+)
+from isoabacus.report.view import (
+    Quantity,
+    Systems,
+    at,
+    bounds,
+    interval_name,
+    largest,
+    quantities,
+    span,
+    status_note,
+    target_text,
+)
+
+_MOST_ROWS = 8
+
+
+@dataclass(frozen=True)
+class _Group:
+    """The systems in one row, of which `largest` has the largest design value, if any has one."""
+
+    labels: list[str]
+    where: Where
+    largest: Where | None
+
+
+def design_answer(abacus: xr.Dataset, systems: Systems) -> Answer:
+    """A sentence and a table for each demand that has a target, and its values by tail."""
+    answer = Answer([])
+    for demand, which in enumerate(quantities(abacus)):
+        target = float(abacus["target_probability"][demand])
+        if math.isnan(target):
+            continue
+        ranked = [sweep for sweep in systems.ranked(which.name) if len(sweep.values) > 1]
+        count = math.prod(len(sweep.values) for sweep in ranked)
+        keys = [s.thinned(_MOST_ROWS) for s in (ranked if count <= _MOST_ROWS else ranked[:1])]
+        groups = list(_groups(abacus, demand, keys))
+        size = count // math.prod(len(sweep.values) for sweep in keys)
+        header = [with_units(capital(words(sweep.name)), sweep.units) for sweep in keys]
+        note = f"Each row covers {size:,} systems, and describes the one that needs most. " * (
+            size > 1
+        )
+        if len(groups) * size < count:
+            note += f"Shows {len(groups) * size:,} of {count:,} systems. "
+        answer.sentences.append(_sentence(abacus, demand, which, target))
+        answer.grids.append(_values(abacus, which, header, groups, size, note))
+        answer.details.append(_by_tail(abacus, which, header, groups, note))
+    return answer
+
+
+def _groups(abacus: xr.Dataset, demand: int, keys: list[Sweep]) -> Iterator[_Group]:
+    for picks in np.ndindex(*(len(sweep.shown) for sweep in keys)):
+        where = {sweep.name: sweep.shown[k] for sweep, k in zip(keys, picks, strict=True)}
+        labels = [quantity(sweep.values[where[sweep.name]]) for sweep in keys]
+        where["demand"] = demand
+        yield _Group(labels, where, largest(abacus, "design_value", where))
+
+
+def _sentence(abacus: xr.Dataset, demand: int, which: Quantity, target: float) -> str:
+    where = {"demand": demand}
+    values = at(abacus, "design_value", where)
+    start = f"{capital(which.long_name)}, for a probability of {target_text(target, abacus)}:"
+    missing = status_note("value", at(abacus, "design_status", where).flat)
+    missing += "." * bool(missing)
+    worst = largest(abacus, "design_value", where)
+    if worst is None:
+        return f"{start} no design value. {missing}".strip()
+    value, ends = at(abacus, "design_value", worst), bounds(abacus, "design_value", worst)
+    band = quantity(f"{number(ends[0])} to {number(ends[1])}", which.units)
+    band = "no interval" if np.isnan(ends).all() else f"{interval_name(abacus)} {band}"
+    if values.size == 1:
+        return f"{start} {quantity(number(value), which.units)} ({band})."
+    count = counted(int(np.isfinite(values).sum()), "system")
+    extent = quantity(span(values), which.units)
+    return f"{start} {extent} over {count} (largest: {band}). {missing}".strip()
+
+
+def _values(
+    abacus: xr.Dataset,
+    which: Quantity,
+    header: list[str],
+    groups: list[_Group],
+    size: int,
+    note: str,
+) -> Grid:
+    def cells(group: _Group) -> list[str]:
+        values = at(abacus, "design_value", group.where)
+        least = [number(np.fmin.reduce(values, axis=None))] * (size > 1)
+        if group.largest is None:
+            statuses = set(map(str, at(abacus, "design_status", group.where).flat))
+            return [*least, ", ".join(sorted(map(words, statuses))), MISSING, MISSING]
+        value, low, high, unsimulated, extrapolated = (
+            float(at(abacus, name, group.largest))
+            for name in (
+                "design_value",
+                "design_value_low",
+                "design_value_high",
+                "share_unsimulated",
+                "share_extrapolated_hazard",
+            )
+        )
+        lacking = int(np.isnan(values).sum())
+        text = interval(value, low, high) + f", {lacking} with none" * bool(lacking)
+        return [*least, text, percent(unsimulated), percent(extrapolated)]
+
+    value = f"{'Largest' if size > 1 else 'Value'} ({interval_name(abacus)})"
+    return Grid(
+        with_units(f"Design value of {words(which.name)}", which.units),
+        [
+            *header,
+            *["Smallest"] * (size > 1),
+            value,
+            "Risk from levels not simulated",
+            "Risk from extrapolated hazard",
+        ],
+        [group.labels + cells(group) for group in groups],
+        note.strip(),
+        len(header),
+    )
+
+
+def _by_tail(
+    abacus: xr.Dataset, which: Quantity, header: list[str], groups: list[_Group], note: str
+) -> Grid:
+    tails = list(map(str, abacus["tail"].values))
+    in_use = abacus.attrs["hazard_tail"]
+
+    def cells(group: _Group) -> list[str]:
+        if group.largest is None:
+            return [MISSING] * len(tails)
+        values = at(abacus, "design_value_by_tail", group.largest)
+        shares = at(abacus, "share_unsimulated_by_tail", group.largest)
+        return [
+            number(value) + f" [{percent(share)}]" * bool(np.isfinite(value))
+            for value, share in zip(values, shares, strict=True)
+        ]
+
+    return Grid(
+        with_units(
+            f"Design value of {words(which.name)} under each tail of the hazard", which.units
+        ),
+        [*header, *(capital(words(tail)) + ", in use" * (tail == in_use) for tail in tails)],
+        [group.labels + cells(group) for group in groups],
+        f"{note}In brackets, the share of the risk from levels not simulated.",
+        len(header),
+    )

@@ -1,0 +1,122 @@
+"""report.html: one file that needs no other, and no network."""
+
+import base64
+import hashlib
+import struct
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from isoabacus import __version__
+from isoabacus.files import atomic_path
+from isoabacus.notices import data_label
+from isoabacus.report.answer import answer
+from isoabacus.report.captions import Caption, read_captions
+from isoabacus.report.inputs import config_lines, input_grids, scope
+from isoabacus.report.query import query_data
+from isoabacus.report.text import printable
+from isoabacus.results import Results
+
+_PAGE_WIDTH = 896 / 1440
+"""CSS pixels for each pixel of a figure: the widest figures fill the page."""
+
+_TAILS = (
+    "The hazard data end at a return period, and the tail continues them past it: as a "
+    "quadratic fit, as a power law from the last points, or not at all (a cap, which takes the "
+    "last point as the strongest shaking there can be). Where the values differ, the data do not "
+    "decide the design value; the setting hazard.tail does."
+)
+
+
+@dataclass(frozen=True)
+class _Figure:
+    words: Caption
+    source: Markup
+    width: int
+    height: int
+
+
+def write_report(
+    results: Results, figures_folder: Path, path: Path, provenance: Mapping[str, Any]
+) -> Path:
+    """Write the report, with the figures that `draw_figures` left in `figures_folder`.
+
+    `provenance` may hold `versions` and `inputs` (names to versions and to checksums),
+    `isa` and `runs_total`.
+    """
+    folder, notices, script = Path(figures_folder), results.notices, _asset("query.js")
+    by_tail = results.capacity is None
+    page = (
+        _environment()
+        .from_string(_asset("report.html.jinja"))
+        .render(
+            name=results.study.name,
+            description=[
+                part.strip().replace("\n", " ") for part in results.study.description.split("\n\n")
+            ],
+            scope=scope(results),
+            label=data_label(notices),
+            answer=answer(results),
+            warnings=[notice.message for notice in notices if notice.warning],
+            notes=[notice.message for notice in notices if not notice.warning],
+            query=query_data(results),
+            details_title="The hazard's tail" if by_tail else "Details",
+            details_lead=_TAILS if by_tail else "",
+            figures=[_figure(folder, caption) for caption in read_captions(folder)],
+            inputs=input_grids(results),
+            config=config_lines(results),
+            facts=_facts(provenance),
+            checksums=list(provenance.get("inputs", {}).items()),
+            version=__version__,
+            newline=Markup("\n"),
+            style=Markup(_asset("report.css")),
+            script=Markup(script),
+            script_digest=_base64(hashlib.sha256(script.encode()).digest()),
+        )
+    )
+    with atomic_path(Path(path)) as temporary:
+        temporary.write_bytes(page.encode())
+    return Path(path)
+
+
+def _environment() -> jinja2.Environment:
+    def finalize(value: object) -> object:
+        return value if isinstance(value, Markup) else printable(value)
+
+    environment = jinja2.Environment(
+        autoescape=True,
+        finalize=finalize,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment
+
+
+def _asset(name: str) -> str:
+    return files("isoabacus.report").joinpath("page", name).read_text(encoding="utf-8")
+
+
+def _base64(content: bytes) -> Markup:
+    return Markup(base64.b64encode(content).decode())
+
+
+def _figure(folder: Path, caption: Caption) -> _Figure:
+    image = (folder / Path(caption.file).name).read_bytes()
+    width, height = (round(_PAGE_WIDTH * size) for size in struct.unpack(">II", image[16:24]))
+    return _Figure(caption, Markup("data:image/png;base64,") + _base64(image), width, height)
+
+
+def _facts(provenance: Mapping[str, Any]) -> list[tuple[str, str]]:
+    versions = {"isoabacus": __version__, **provenance.get("versions", {})}
+    facts = [("Software", ", ".join(f"{name} {version}" for name, version in versions.items()))]
+    if provenance.get("runs_total"):
+        facts.append(("Time histories", f"{provenance['runs_total']:,}"))
+        facts += [("Instruction set", provenance["isa"])] if provenance.get("isa") else []
+    return [*facts, ("To repeat the study", "isoabacus reproduce study.lock.yaml")]

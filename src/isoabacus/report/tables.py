@@ -1,0 +1,75 @@
+"""The result files as CSV tables, with a row for each system and case."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from isoabacus.notices import data_label
+from isoabacus.report.content import Tables
+from isoabacus.report.spreadsheet import columns, write_csv
+from isoabacus.report.text import slug
+from isoabacus.results import Results
+
+# A table holds the variables that have the same dimensions as the first one named for it,
+# and the others that are named.
+_OF_SITE = {
+    "hazard": ("hazard", "annual_rate"),
+    "hazard_points": ("hazard", "source_rate"),
+}
+_OF_TIME_HISTORIES = {
+    "abacus": ("abacus", "design_value", "target_probability", "target_rate"),
+    "abacus_curves": ("abacus", "design_curve"),
+    "abacus_tails": ("abacus", "design_value_by_tail"),
+    "spectra": ("spectra", "spectrum"),
+    "reliability": ("reliability", "annual_rate", "target"),
+    "collapse": ("reliability", "collapse_rate"),
+    "demand_hazard": ("reliability", "demand_hazard"),
+    "fragility": ("fragility", "median"),
+    "fragility_points": ("fragility", "probability"),
+    "demand": ("demand", "geometric_mean", "collapse_share", "runs", "non_finite"),
+    "scale_factors": ("demand", "scale_factor"),
+    "step_check": ("step_check", "worst_error"),
+    "records": ("records", "pga"),
+    "record_spectra": ("records", "sa"),
+}
+
+
+def tables(results: Results) -> Tables:
+    """Every table that the result files support."""
+    found: Tables = {}
+    if results.capacity is not None:
+        from isoabacus.report import capacity
+
+        found |= capacity.tables(results)
+    plan = _OF_SITE if results.capacity is not None else _OF_TIME_HISTORIES | _OF_SITE
+    for name, (file, first, *others) in plan.items():
+        dataset = results.datasets.get(file)
+        if dataset is not None and first in dataset and dataset[first].size:
+            dims = set(dataset[first].dims)
+            alike = [key for key, array in dataset.data_vars.items() if set(array.dims) == dims]
+            table = dataset[[first, *(key for key in alike if key != first), *others]]
+            found[name] = table.drop_vars("demand_long_name", errors="ignore")
+    if results.elastic_design is not None:
+        found["elastic_design"] = results.elastic_design
+    return found
+
+
+def write_tables(results: Results, folder: Path) -> list[Path]:
+    """Write the tables, and `columns.csv` with the meaning and the units of each column."""
+    label, found = data_label(results.notices), tables(results)
+    found["columns"] = _glossary(found)
+    return [
+        write_csv(table, Path(folder, f"{slug(name)}.csv"), label) for name, table in found.items()
+    ]
+
+
+def _glossary(found: Tables) -> xr.Dataset:
+    rows = [
+        (slug(name), column, *(table[column].attrs.get(key, "") for key in ("units", "long_name")))
+        for name, table in found.items()
+        for column in columns(table)
+    ]
+    cells = np.array(rows, dtype=str).reshape(-1, 4).T
+    header = ("table", "column", "units", "meaning")
+    return xr.Dataset({name: ("row", values) for name, values in zip(header, cells, strict=True)})

@@ -52,14 +52,14 @@ def site_hazard(
             )
             for period in periods
         ]
-        notices: list[Notice] = []
+        notices = ntc.fit_notices(site, points)
     else:
         if isinstance(config, TableHazard):
             curves, source, notices = _table_curves(config), "a table in the config", []
         elif isinstance(config, FileHazard):
             from isoabacus.hazard.load import load_curves
 
-            curves, source, notices = load_curves(config, base)
+            curves, source, notices = load_curves(config, base, periods)
         else:
             from isoabacus.hazard.sources import source_curves
 

@@ -151,7 +151,7 @@ def _parabola_from_end(x: Array, y: Array) -> tuple[float, float]:
 
     One that opens upward would rise again, so its tangent takes its place.
     """
-    count = max(3, np.count_nonzero(y <= y[-1] + TAIL_FIT_SPAN))
+    count = max(3, int(np.count_nonzero(y <= y[-1] + TAIL_FIT_SPAN)))
     dx, dy = x[-count:] - x[-1], y[-count:] - y[-1]
     slope, curvature = np.linalg.lstsq(np.column_stack([dx, dx**2]), dy)[0]
     return (slope, min(curvature, 0.0)) if slope < 0 else (_last_slope(x, y), 0.0)

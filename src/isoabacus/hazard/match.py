@@ -55,6 +55,22 @@ def match_curves(
     return matched, notices
 
 
+def needed_periods(available: Sequence[float], periods: Sequence[float]) -> list[float]:
+    """A source's periods on either side of each of a study's, so that no other curve can fail it.
+
+    If a period has no such pair they are all given, for `match_curves` to say what there is.
+    """
+    needed = set()
+    for period in periods:
+        same = [p for p in available if math.isclose(p, period, rel_tol=SAME_PERIOD)]
+        below = same or [p for p in available if 0 < p < period]
+        above = same or [p for p in available if p > period]
+        if not below or not above:
+            return sorted(available)
+        needed |= {max(below), min(above)}
+    return sorted(needed)
+
+
 def _pga(curves: Sequence[Points], spectral: Sequence[Points]) -> Points:
     for curve in curves:
         if curve.period == 0:

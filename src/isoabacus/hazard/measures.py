@@ -5,10 +5,11 @@ import re
 from typing import NamedTuple
 
 from isoabacus.constants import G
+from isoabacus.study.acceleration_units import UNITS
 
-ACCELERATION_UNITS = {"g": 1.0, "m/s2": 1 / G, "cm/s2": 0.01 / G, "gal": 0.01 / G}
+ACCELERATION_UNITS = {unit: size / G for unit, size in UNITS.items()} | {"gal": UNITS["cm/s2"] / G}
 """Each unit in g."""
-DISPLACEMENT_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+DISPLACEMENT_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 """Each unit in m."""
 
 _SPECTRAL = re.compile(

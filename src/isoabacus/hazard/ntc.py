@@ -10,11 +10,14 @@ from isoabacus.errors import InputError
 from isoabacus.hazard.curve import Array
 from isoabacus.hazard.measures import eta, sd_per_sa
 from isoabacus.hazard.points import Points
+from isoabacus.notices import Notice
 from isoabacus.study.hazard_config import NtcRow
 
 RETURN_PERIODS = (30, 50, 72, 101, 140, 201, 475, 975, 2475)
 TOPOGRAPHY = {"T1": 1.0, "T2": 1.2, "T3": 1.2, "T4": 1.4}
 T_F = 10.0
+# On soils A to C the quadratic stays within about this factor of the points across Italy.
+POOR_FIT = 1.3
 
 
 @dataclass(frozen=True)
@@ -98,21 +101,52 @@ def spectral_acceleration(
 
 
 def ntc_points(site: Site, period: float, damping: float, soil: str, topography: str) -> Points:
-    """The median points in g, and the mean rates λ·exp(β_H²/2) with β_H = ln(S84/S16)/2."""
+    """The median points in g, and the mean rates λ·exp(β_H²/2) with β_H = ln(S84/S16)/2.
+
+    On soft soil S_s can fall faster than a_g rises. An ordinate that is no higher than a more
+    frequent one has no place on a hazard curve, and is left out.
+    """
 
     def ordinates(ag: Array) -> Array:
         return spectral_acceleration(ag, site.f0, site.tc_star, period, damping, soil, topography)
 
     im, rate = ordinates(site.ag), 1 / site.return_period
-    if (falling := np.flatnonzero(np.diff(im) <= 0)).size:
-        low, high = site.return_period[falling[0] : falling[0] + 2]
-        raise InputError(
-            f"on soil {soil} at {period:g} s the code's spectrum is no higher for {high:g} years "
-            f"than for {low:g}, so its points make no hazard curve",
-            key=("hazard",),
-            hint="Leave one of the two out of `rows`, or give a site-specific hazard file.",
-        )
     beta = np.zeros_like(rate)
     if site.ag_percentiles:
         beta = np.log(ordinates(site.ag_percentiles[1]) / ordinates(site.ag_percentiles[0])) / 2
-    return Points(period, im, rate, mean_rate=rate * np.exp(beta**2 / 2))
+    rising = np.diff(np.maximum.accumulate(im), prepend=0.0) > 1e-9 * im
+    if rising.sum() < 3:
+        raise InputError(
+            f"on soil {soil} the code's ordinates at {period:g} s rise over fewer than three "
+            "return periods, which is too few for a hazard curve",
+            key=("hazard",),
+            hint="Give all nine rows.",
+        )
+    mean_rate = rate * np.exp(beta**2 / 2)
+    return Points(period, im[rising], rate[rising], mean_rate=mean_rate[rising])
+
+
+def fit_notices(site: Site, points: Sequence[Points]) -> list[Notice]:
+    """Warnings for points that were left out, and for points that the quadratic misses."""
+    notices = []
+    if short := [each.period for each in points if len(each.im) < len(site.return_period)]:
+        message = (
+            f"At {len(short)} of {len(points)} periods (first at {short[0]:g} s) the code's soil "
+            "factor falls so fast that a rarer spectrum lies below a more frequent one. Those "
+            "points are left out of the hazard curve. This soil needs a site-specific analysis."
+        )
+        notices.append(Notice("hazard_points_left_out", message))
+    misses = {
+        each.period: np.abs(np.log(each.curve(fitted=True).rate(each.im) / each.mean_rate)).max()
+        for each in points
+        if each.mean_rate is not None
+    }
+    period = max(misses, key=lambda period: misses[period])
+    if np.exp(misses[period]) > POOR_FIT:
+        message = (
+            f"The quadratic hazard fit misses one of the code's points by a factor of "
+            f"{np.exp(misses[period]):.2g} in rate, at {period:g} s. To follow the points "
+            "exactly, give them as `hazard: {type: table}`."
+        )
+        notices.append(Notice("hazard_poor_fit", message))
+    return notices

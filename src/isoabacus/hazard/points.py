@@ -109,7 +109,10 @@ def _check(imt: Imt, unit: str, levels: Array, rates: Array, to_g: float) -> Non
     if (frequent := np.isfinite(rates) & (rates > RATE_RANGE[1])).any():
         raise InputError(f"{rates[frequent][0]:g} a year is not a possible rate of {imt}")
     if (repeated := np.flatnonzero(np.diff(np.log(levels)) < 1e-12)).size:
-        raise InputError(f"the curve of {imt} has the level {levels[repeated[0]]:g} {unit} twice")
+        raise InputError(
+            f"the curve of {imt} has the level {levels[repeated[0]]:g} {unit} twice",
+            hint="In uniform-hazard spectra this means that the analysis had no higher level.",
+        )
     if (rising := np.flatnonzero(rates[1:] > rates[:-1] * (1 + NOISE))).size:
         low, high = levels[rising[0] : rising[0] + 2]
         raise InputError(

@@ -12,6 +12,7 @@ from scipy.special import ndtr
 from isoabacus.errors import InputError
 from isoabacus.hazard.curve import LOWEST_RATE, Array
 from isoabacus.hazard.geometry import FARTHEST_KM, share_within
+from isoabacus.hazard.match import needed_periods
 from isoabacus.hazard.measures import ACCELERATION_UNITS, Imt
 from isoabacus.hazard.points import Points, make_points
 from isoabacus.study.hazard_config import SourcesHazard
@@ -32,8 +33,10 @@ def source_curves(config: SourcesHazard, periods: Sequence[float]) -> list[Point
     law = config.attenuation
     magnitudes, distances, rates = event_rates(config)
     curves = []
-    for index in _needed_rows([row.period for row in law.coefficients], periods):
-        row = law.coefficients[index]
+    needed = needed_periods([row.period for row in law.coefficients], periods)
+    for index, row in enumerate(law.coefficients):
+        if row.period not in needed:
+            continue
         try:
             exceeded = _exceedance(law, row, magnitudes, distances, rates)
             first = max(np.count_nonzero(exceeded > (1 - PLATEAU) * exceeded[0]) - 1, 0)
@@ -79,18 +82,6 @@ def _share_below(source: AreaSource, magnitudes: Array) -> Array:
 
 def _middles(edges: Array) -> Array:
     return (edges[:-1] + edges[1:]) / 2
-
-
-def _needed_rows(available: Sequence[float], periods: Sequence[float]) -> list[int]:
-    """The rows on either side of each period, or all of them if a period has no such pair."""
-    rows = set()
-    for period in periods:
-        below = [p for p in available if p <= period and (p > 0 or period == 0)]
-        above = [p for p in available if p >= period]
-        if not below or not above:
-            return list(range(len(available)))
-        rows |= {available.index(max(below)), available.index(min(above))}
-    return sorted(rows)
 
 
 def _exceedance(

@@ -1,0 +1,1 @@
+"""One reader per format of hazard file. `hazard.load` lists them."""

@@ -177,8 +177,7 @@ class SpectraConfig(Section):
 
 def designed_demands(study: Study) -> list[str]:
     """The demands that get an abacus, in the model's order."""
-    named = study.design.target if isinstance(study.design.target, dict) else {}
-    return [d.name for d in study.structure.demands if d.name in {*study.limit_states, *named}]
+    return [demand.name for demand in study.structure.demands if demand.name in study.limit_states]
 
 
 def target_rates(study: Study) -> list[float]:
@@ -190,7 +189,7 @@ def target_rates(study: Study) -> list[float]:
         for threshold in thresholds_of(entry)
         if threshold.target is not None
     ]
-    rates += study.spectra.rates if study.spectra else []
+    rates += study.spectra.rates
     return sorted({rate for rate in rates if rate is not None})
 
 
@@ -209,13 +208,13 @@ def check_risk_config(study: Study) -> None:
         for name in study.design.target:
             key = ("design", "target", name)
             _check_demand(study, name, key)
-            if name not in study.limit_states and study.fragility.method != "direct":
+            if name not in study.limit_states:
                 raise InputError(
-                    f"'{name}' has no limit states to draw its abacus line through",
+                    f"'{name}' has a design target but no limit states",
                     key=key,
-                    hint="List its thresholds under `limit_states`, or use the method `direct`.",
+                    hint="List its thresholds under `limit_states`.",
                 )
-    if study.spectra and study.spectra.along is not None:
+    if study.spectra.along is not None:
         _check_spectra(study, study.spectra, study.spectra.along)
 
 

@@ -1,0 +1,231 @@
+"""Warnings in plain words about the risk results, each with the setting that helps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from isoabacus.notices import Notice
+from isoabacus.risk.status import explain
+
+if TYPE_CHECKING:
+    from isoabacus.study.config import Study
+
+SHARE_LIMIT = 0.1
+"""Of a risk, from unsimulated intensities or from extrapolated hazard."""
+PENDULUM_LIMIT = 0.2
+"""Displacement over radius of curvature, up to which the linear pendulum law holds."""
+SCALE_LIMIT = 4.0
+"""The median scale factor beyond which scaled records are commonly distrusted."""
+FIT_ERROR_LIMIT = 0.2
+LINE_R_SQUARED_LIMIT = 0.95
+FEW_RECORDINGS = 10
+RATE_THAT_MATTERS = 1e-6
+"""Per year. A rarer limit state is nearly all extrapolation, and decides nothing."""
+
+
+def fragility_notices(fragility: xr.Dataset, study: Study) -> Iterator[Notice]:
+    """Fits that fail or fit badly, and intervals that rest on little."""
+    yield from _statuses(fragility["fit_status"], "no_fragility", "fragility curves have no fit")
+    error = fragility["fit_error"]
+    if (poor := error > FIT_ERROR_LIMIT).any() and study.fragility.method != "direct":
+        yield Notice(
+            "poor_fragility_fit",
+            f"{_count(poor, error, 'fragility curves')} miss the share of runs that exceed by more "
+            f"than {FIT_ERROR_LIMIT:g} at some level, and by up to {float(error.max()):.2f}. "
+            "`fragility.method: direct` fits no curve across the levels.",
+        )
+    recordings = fragility.attrs["recordings"]
+    if recordings < FEW_RECORDINGS:
+        problem = (
+            "A single recording cannot be resampled, so there are no intervals."
+            if recordings == 1
+            else f"With only {recordings} recordings, the intervals are likely too narrow."
+        )
+        yield Notice("few_recordings", f"{problem} Give at least {FEW_RECORDINGS} under `records`.")
+
+
+def reliability_notices(
+    reliability: xr.Dataset, demand: xr.Dataset, study: Study
+) -> Iterator[Notice]:
+    """Limit states that miss their targets, and rates that rest on extrapolation."""
+    verdict, targeted = reliability["verdict"], reliability["target"].notnull()
+    if (failed := verdict == "fail").any():
+        systems = verdict.size // verdict.sizes["limit_state"]
+        counts = failed.sum(list(study.swept)).values
+        listed = "; ".join(
+            f"{name} ({label})" + (f" in {count} of {systems} systems" if systems > 1 else "")
+            for name, label, count in zip(
+                verdict["limit_demand"].values, verdict["limit_name"].values, counts, strict=True
+            )
+            if count
+        )
+        yield Notice("target_missed", f"These limit states miss their targets: {listed}.")
+    if (close := reliability["target_in_interval"]).any():
+        yield Notice(
+            "verdict_uncertain",
+            f"{_count(close, reliability['annual_rate'].where(targeted), 'verdicts')} could go "
+            "either way, as the target lies inside the interval. More `records` narrow it.",
+            warning=False,
+        )
+    if study.design.target is None:  # otherwise the abacus says this of the design values
+        shares = reliability[["share_unsimulated", "share_extrapolated_hazard"]]
+        matters = reliability["annual_rate"] > RATE_THAT_MATTERS
+        yield from _extrapolations(shares.where(matters), "limit-state rates", demand, study)
+
+
+def spectra_notices(spectra: xr.Dataset, demand: xr.Dataset, study: Study) -> Iterator[Notice]:
+    """Ordinates that are missing, or rest on extrapolation."""
+    yield from _statuses(spectra["status"], "no_spectrum", "spectral ordinates have no value")
+    yield from _extrapolations(spectra, "spectral ordinates", demand, study)
+
+
+def abacus_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> Iterator[Notice]:
+    """All that limits the design values, gravest first."""
+    status = abacus["design_status"]
+    status = status.isel(demand=abacus["target_rate"].notnull().values)
+    yield from _statuses(status, "no_design_value", "design values do not exist")
+    yield from _pendulum(abacus)
+    yield from _extrapolations(abacus, "design values", demand, study)
+    if study.fragility.method != "direct":
+        yield from _line(abacus)
+    value = abacus["design_value"]
+    if (unbounded := np.isinf(abacus["design_value_high"])).any():
+        yield Notice(
+            "unbounded_interval",
+            f"{_count(unbounded, value)} have no upper bound: too many resamples of the records "
+            "give no fit, or a collapse risk over the target. More `records` may bound them.",
+        )
+    scale = abacus["scale_factor_median"]
+    if (large := scale > SCALE_LIMIT).any():
+        yield Notice(
+            "risk_from_scaled_records",
+            f"For {_count(large, value)}, the median record must be scaled by more than "
+            f"{SCALE_LIMIT:g} (up to {float(scale.max()):.3g}, and single records by "
+            f"{float(abacus['scale_factor_max'].max()):.3g}) to reach the intensity that drives "
+            "the risk. Motions that strong may differ in shape and duration. "
+            "Stronger `records` need less scaling.",
+        )
+    # Lilliefors' 1% critical value, for as many independent values as there are records.
+    limit = max(0.1, 1.031 / np.sqrt(demand.sizes["record"]))
+    distance = abacus["lognormal_distance"]
+    if (poor := distance > limit).any():
+        yield Notice(
+            "not_lognormal",
+            f"For {_count(poor, value)}{_of(poor)}, the runs that drive the risk are not "
+            f"lognormal: their distribution is up to {float(distance.max()):.2f} from it, and "
+            f"chance explains {limit:.2f}. `fragility.method: mle` counts exceedances instead."
+            if study.fragility.method != "mle"
+            else f"For {_count(poor, value)}{_of(poor)}, the runs that drive the risk are not "
+            "lognormal, so trust the demand hazard curves and percentiles less.",
+        )
+
+
+def _extrapolations(
+    result: xr.Dataset, subject: str, demand: xr.Dataset, study: Study
+) -> Iterator[Notice]:
+    share = result["share_unsimulated"]
+    if (large := share > SHARE_LIMIT).any():
+        levels, units = demand["im"].values, study.intensity.units
+        yield Notice(
+            "unsimulated_intensity",
+            f"For {_count(large, share, subject)}, {_span(share, large, '.0%')} of the risk comes "
+            f"from intensities that were not simulated (outside {levels[0]:.3g} to "
+            f"{levels[-1]:.3g} {units}), where the response is extrapolated. {_more_levels(study)}",
+        )
+    share = result["share_extrapolated_hazard"]
+    if (large := share > SHARE_LIMIT).any():
+        yield Notice(
+            "extrapolated_hazard",
+            f"For {_count(large, share, subject)}, {_span(share, large, '.0%')} of the risk comes "
+            f"from beyond the hazard's own points, where its curve is extrapolated.{_tails(result)} "
+            "Compare the choices of `hazard.tail`, or give a curve that reaches further with "
+            "`hazard: {type: file}`.",
+        )
+
+
+def _more_levels(study: Study) -> str:
+    if study.intensity.levels == "auto":
+        return (
+            "Automatic levels follow the targets in the config: run again with this one as "
+            "`design.target`, or list a wider range under `intensity.levels`."
+        )
+    method = "" if study.fragility.method == "direct" else " and `fragility.method: direct`"
+    return f"Set `intensity.levels: auto`{method}."
+
+
+def _tails(result: xr.Dataset) -> str:
+    """What the other tails would do to the design values, as a sentence after a space."""
+    if "design_value_by_tail" not in result:
+        return ""
+    ratios = result["design_value_by_tail"] / result["design_value"]
+    effects = [
+        f"{_span(ratio, ratio.notnull(), '.2f')} with `{tail}`"
+        for tail in ratios["tail"].values
+        if tail != result.attrs["hazard_tail"] and (ratio := ratios.sel(tail=tail)).notnull().any()
+    ]
+    return f" Another tail multiplies them by {', and by '.join(effects)}." if effects else ""
+
+
+def _line(abacus: xr.Dataset) -> Iterator[Notice]:
+    value, r_squared = abacus["design_value"], abacus["r_squared"]
+    if (outside := abacus["line_extrapolated"]).any():
+        yield Notice(
+            "line_extrapolated",
+            f"{_count(outside, value)}{_of(outside)} are read from the abacus line outside the "
+            "thresholds that it was fitted on. Set `fragility.method: direct`, or add "
+            "`limit_states` on both sides of them.",
+        )
+    if (bent := (r_squared < LINE_R_SQUARED_LIMIT) & value.notnull()).any():
+        yield Notice(
+            "poor_line_fit",
+            f"{_count(bent, value)}{_of(bent)} are read from a line that fits its points poorly "
+            f"(R² of {_span(r_squared, bent, '.2f')}). Set `fragility.method: direct`.",
+        )
+
+
+def _pendulum(abacus: xr.Dataset) -> Iterator[Notice]:
+    ratio = abacus["displacement_over_radius"]
+    remedy = "A longer isolation period gives a larger radius, and more friction a shorter slide."
+    if (impossible := ratio >= 1).any():
+        yield Notice(
+            "bearing_cannot_exist",
+            f"{_count(impossible, ratio, 'bearing sizes')} are {_span(ratio, impossible, '.2f')} "
+            "times the radius of curvature. No bearing slides further than its radius: "
+            "do not use these values.",
+        )
+    if (beyond := ratio > PENDULUM_LIMIT).any():
+        yield Notice(
+            "beyond_pendulum_law",
+            f"{_count(beyond, ratio, 'bearing sizes')} are {_span(ratio, beyond, '.2f')} times "
+            "the radius of curvature, and the linear pendulum law holds only to about "
+            f"{PENDULUM_LIMIT:g}. {remedy}",
+        )
+
+
+def _statuses(status: xr.DataArray, code: str, problem: str) -> Iterator[Notice]:
+    for name in sorted(set(status.values.ravel()) - {"ok"}):
+        these = status == name
+        yield Notice(
+            code,
+            f"{int(these.sum()):,} of {status.size:,} {problem}{_of(these)}: {explain(name)}.",
+        )
+
+
+def _count(these: xr.DataArray, known: xr.DataArray, subject: str = "design values") -> str:
+    return f"{int(these.sum()):,} of {int(known.notnull().sum()):,} {subject}"
+
+
+def _of(these: xr.DataArray) -> str:
+    """The demands concerned, in brackets after a space."""
+    names = these["limit_demand" if "limit_state" in these.dims else "demand"]
+    concerned = these.any([dim for dim in these.dims if dim not in names.dims])
+    return f" ({', '.join(dict.fromkeys(names.values[concerned.values]))})"
+
+
+def _span(values: xr.DataArray, these: xr.DataArray, style: str) -> str:
+    chosen = values.values[these.values]
+    return " to ".join(dict.fromkeys(format(end, style) for end in (chosen.min(), chosen.max())))

@@ -1,0 +1,212 @@
+"""The demand statistics in blocks: one demand, and a few systems that share a hazard curve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from isoabacus.errors import InputError
+from isoabacus.hazard.curve import hazard_curve
+from isoabacus.models.base import Array
+from isoabacus.risk.bootstrap import Bootstrap, weighted_sum
+from isoabacus.risk.direct import DemandModel
+from isoabacus.risk.fits import Fit, maximum_likelihood, probit_regression
+from isoabacus.risk.layout import Systems, describe_demands, limit_state_coords
+from isoabacus.risk.moments import LEAST_DISPERSION, Moments
+from isoabacus.risk.quadrature import FINE, Quadrature
+from isoabacus.risk.status import Codes, Outcome, first_of
+from isoabacus.study.systems import intensity_period
+
+if TYPE_CHECKING:
+    from isoabacus.study.config import Study
+
+BLOCK_SIZE = 400_000
+"""Values in a block's largest array. It bounds the memory, and changes no result."""
+
+
+class Evidence:
+    """A demand dataset as flat arrays, with the study's resamples and, if given, its hazard."""
+
+    def __init__(self, demand: xr.Dataset, study: Study, hazard: xr.Dataset | None = None) -> None:
+        self.study, self.demand, self.hazard = study, demand, hazard
+        self.systems = systems = Systems(demand, study)
+        self.levels = demand["im"].values
+        self.log_im = np.log(self.levels)
+        self.bootstrap = Bootstrap.draw(demand["recording"].values.tolist(), study.bootstrap)
+        self.periods = systems.flatten(intensity_period(study))
+        self.tallies = {
+            str(name).removeprefix("record_"): systems.flatten(
+                array, [d for d in ("demand", "limit_state") if d in array.dims], ("im", "record")
+            )
+            for name, array in demand.data_vars.items()
+            if str(name).startswith("record_")
+        }
+        self.limits = limit_state_coords(study, systems)
+        self.limit_demands = self.limits["limit_demand"].values
+        self.limits |= describe_demands(study, self.limit_demands.tolist(), "limit_state")
+        self.thresholds = self.limits["threshold"].values.reshape(-1, systems.size)
+        self._quadratures: dict[tuple[float, float, str | None], Quadrature] = {}
+
+    def require_limit_states(self) -> None:
+        """Refuse a study whose thresholds were not counted in the demand statistics."""
+        if not self.study.limit_states:
+            raise InputError("the study has no limit states", key=("limit_states",))
+        counted = self.demand.get("limit_state", xr.DataArray([])).values.tolist()
+        if counted != self.limits["limit_state"].values.tolist():
+            raise InputError(
+                "the demand statistics were taken for other limit states",
+                hint="Call demand_statistics again with this study.",
+            )
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        """What every dataset with intervals says about them."""
+        return {
+            "confidence": self.study.bootstrap.confidence,
+            "resamples": self.study.bootstrap.resamples,
+            "recordings": self.bootstrap.recordings,
+        }
+
+    def quadrature(self, period: float, width: float, tail: str | None) -> Quadrature:
+        """The risk integral's intensities and weights for one hazard curve."""
+        if self.hazard is None:
+            raise InputError("the risk needs a hazard", key=("hazard",))
+        key = (period, width, tail)
+        if key not in self._quadratures:
+            curve = hazard_curve(self.hazard, period, tail)
+            self._quadratures[key] = Quadrature.build(curve, self.levels, width)
+        return self._quadratures[key]
+
+    def blocks(self, demands: Iterable[str]) -> Iterator[Block]:
+        """Cover every system for each of these demands, which become rows 0, 1, ..."""
+        for row, name in enumerate(demands):
+            limited = np.flatnonzero(self.limit_demands == name)
+            states = slice(limited[0], limited[-1] + 1) if limited.size else slice(0, 0)
+            per_system = max(limited.size, 4) * len(self.levels) * max(self.bootstrap.weights.shape)
+            for period in np.unique(self.periods):
+                sharing = np.flatnonzero(self.periods == period)
+                parts = min(sharing.size, -(-sharing.size * per_system // BLOCK_SIZE))
+                for systems in np.array_split(sharing, parts):
+                    yield Block(self, name, row, states, systems, float(period))
+
+
+@dataclass(frozen=True)
+class Block:
+    """Arrays here have the shape ([threshold,] system, [level,] resample)."""
+
+    evidence: Evidence
+    demand: str
+    row: int
+    states: slice
+    systems: NDArray[np.intp]
+    period: float
+
+    @property
+    def thresholds(self) -> Array:
+        return self.evidence.thresholds[self.states, self.systems]
+
+    @cached_property
+    def estimate(self) -> Sample:
+        """Every record, once."""
+        return Sample(self, np.ones((len(self.evidence.bootstrap.weights), 1)))
+
+    @cached_property
+    def resampled(self) -> Sample:
+        return Sample(self, self.evidence.bootstrap.weights)
+
+    def quadrature(self, width: float = FINE, tail: str | None = None) -> Quadrature:
+        return self.evidence.quadrature(self.period, width, tail)
+
+    def take(self, array: xr.DataArray, *after: str) -> NDArray[Any]:
+        """This block's part of a result variable, as ([threshold,] system, *after)."""
+        flatten = self.evidence.systems.flatten
+        if "limit_state" in array.dims:
+            return flatten(array, ("limit_state",), after)[self.states, self.systems]
+        if "demand" in array.dims:
+            array = array.sel(demand=self.demand)
+        return flatten(array, (), after)[self.systems]
+
+
+class Sample:
+    """What follows from a block's records, each taken as often as its weight says."""
+
+    def __init__(self, block: Block, weights: Array) -> None:
+        # No reference to the block is kept: a cycle would hold its arrays until a collection.
+        evidence, systems = block.evidence, block.systems
+        row = evidence.demand["demand"].values.tolist().index(block.demand)
+        self._evidence, self._weights, self._thresholds = evidence, weights, block.thresholds
+        self._place = (block.states, systems)
+        self.moments = Moments.pool(
+            evidence.tallies["runs"][systems],
+            evidence.tallies["collapses"][systems],
+            evidence.tallies["count"][row, systems],
+            evidence.tallies["log_mean"][row, systems],
+            evidence.tallies["log_variance"][row, systems],
+            weights,
+        )
+
+    @cached_property
+    def exceedances(self) -> Array:
+        return weighted_sum(self._evidence.tallies["exceedances"][self._place], self._weights)
+
+    @cached_property
+    def probit(self) -> Array:
+        return self.moments.probit(self._thresholds)
+
+    @cached_property
+    def model(self) -> DemandModel:
+        return DemandModel.of(self._evidence.log_im, self.moments)
+
+    @cached_property
+    def _basic_status(self) -> Codes:
+        """The faults that stop every method, for each (system, resample)."""
+        runs, collapses = self.moments.runs, self.moments.collapses
+        return first_of(
+            ((runs == 0).all(axis=1), Outcome.NON_FINITE),
+            ((collapses == runs).all(axis=1), Outcome.ALL_COLLAPSED),
+            (len(self._weights) < 2, Outcome.TOO_FEW_RECORDS),
+            (len(self._evidence.levels) < 2, Outcome.TOO_FEW_LEVELS),
+        )
+
+    @cached_property
+    def _no_dispersion(self) -> NDArray[np.bool_]:
+        moments = self.moments
+        return (moments.count > 0).any(axis=1) & ~(moments.dispersion > LEAST_DISPERSION).any(
+            axis=1
+        )
+
+    @cached_property
+    def direct_status(self) -> Codes:
+        """Whether the demand can be interpolated between the levels."""
+        moments = self.moments
+        silent = (moments.count == 0).all(axis=1)
+        return first_of(
+            (self._basic_status != Outcome.OK, self._basic_status),
+            ((moments.runs == 0).any(axis=1), Outcome.NON_FINITE),
+            (silent & (moments.collapses > 0).any(axis=1), Outcome.SEPARATION),
+            (silent, Outcome.NO_EXCEEDANCE),
+            (self._no_dispersion, Outcome.ZERO_DISPERSION),
+        )
+
+    @cached_property
+    def fit(self) -> Fit:
+        """The lognormal fragilities by the study's method, which is not `direct`."""
+        log_im = self._evidence.log_im
+        if self._evidence.study.fragility.method == "mle":
+            fit = maximum_likelihood(log_im, self.exceedances, self.moments.runs)
+        else:
+            fit = probit_regression(log_im, self.probit)
+        status = first_of(
+            (self._basic_status != Outcome.OK, self._basic_status),
+            (self._no_dispersion, Outcome.ZERO_DISPERSION),
+            (True, fit.status),
+        )
+        values = (fit.log_median, fit.dispersion, fit.r_squared)
+        median, dispersion, r_squared = (np.where(status == Outcome.OK, v, np.nan) for v in values)
+        return Fit(median, dispersion, r_squared, status)

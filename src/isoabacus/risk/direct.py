@@ -1,0 +1,188 @@
+"""Demand hazard curves, straight from the demand's distribution at each level."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from isoabacus.models.base import Array
+from isoabacus.risk.bootstrap import total
+from isoabacus.risk.moments import LEAST_DISPERSION, Moments
+from isoabacus.risk.quadrature import Quadrature, table_line, table_normal
+
+CURVE_POINTS = 24
+
+COLLAPSE_FADE = np.log(2)
+"""Below the lowest level its share of collapses falls to zero over this much of ln(im)."""
+
+NEGLIGIBLE = 1e-6
+"""Resamples skip intensities with a smaller share of the estimate's risk."""
+
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class DemandModel:
+    """The demand at any intensity, from arrays with shape (system, level, resample).
+
+    Between levels each array is linear in ln(im). Outside them the median demand is in
+    proportion to the intensity, and the rest is held, but for `COLLAPSE_FADE`.
+    """
+
+    log_im: Array
+    log_mean: Array
+    dispersion: Array
+    zero_share: Array
+    collapse_share: Array
+
+    @classmethod
+    def of(cls, log_im: Array, moments: Moments) -> DemandModel:
+        """A level with too few standing runs for a mean or a dispersion takes its neighbour's."""
+        x = log_im[:, None]
+        return cls(
+            log_im,
+            _fill(moments.log_mean - x, 0.0) + x,
+            np.maximum(_fill(moments.dispersion, 1.0), LEAST_DISPERSION),
+            _fill(moments.zero_share, 1.0),
+            _fill(moments.collapse_share, np.nan),
+        )
+
+    def collapse_rate(self, quadrature: Quadrature) -> Array:
+        """Collapses per year, for each (system, resample)."""
+        x = quadrature.log_im
+        by_level = level_weights(self.log_im, x) * (quadrature.weight * self._fade(x))
+        return total(self.collapse_share * by_level.sum(axis=1)[:, None], 1)
+
+    def at(self, quadrature: Quadrature) -> DemandHazard:
+        """The estimate, placed at a quadrature's intensities."""
+        mean, spread, standing, collapse = (
+            np.ascontiguousarray(values[..., 0]) for values in self._between(quadrature.log_im)
+        )
+        weight = quadrature.weight
+        return DemandHazard(mean, spread, standing * weight, collapse * weight)
+
+    def resampled_rate(self, estimate: DemandModel, coarse: Quadrature, log_value: Array) -> Array:
+        """Each resample's standing rate over the estimate's, at values (system, point)."""
+        risk = estimate.at(coarse).standing_risk(log_value)
+        rate = risk.sum(axis=-1, keepdims=True)
+        matters = risk > NEGLIGIBLE * rate
+        first = matters.argmax(axis=-1).tolist()
+        last = (matters.shape[-1] - matters[..., ::-1].argmax(axis=-1)).tolist()
+        resampled = np.zeros((*log_value.shape, self.log_mean.shape[-1]))
+        for s, values in enumerate(log_value.tolist()):
+            mean, spread, standing, _ = self._between(coarse.log_im, s)
+            slope, offset = table_line(mean, spread)
+            weight = standing * coarse.weight[:, None]
+            for p, value in enumerate(values):
+                if rate[s, p, 0] > 0:
+                    part = slice(first[s][p], last[s][p])
+                    shares = table_normal(offset[part] - value * slope[part])
+                    resampled[s, p] = np.einsum("nb,nb->b", weight[part], shares)
+        return np.divide(resampled, rate, out=np.ones_like(resampled), where=rate > 0)
+
+    def _fade(self, x: Array) -> Array:
+        return (1 + (x - self.log_im[0]) / COLLAPSE_FADE).clip(0, 1)
+
+    def _between(self, x: Array, systems: int | slice = slice(None)) -> tuple[Array, ...]:
+        """Mean, dispersion, and the shares of lognormal and of collapsed runs, at intensities."""
+        place = np.interp(x, self.log_im, np.arange(len(self.log_im)))
+        below = place.astype(np.intp)
+        above, part = np.minimum(below + 1, len(self.log_im) - 1), (place - below)[:, None]
+
+        def linear(values: Array) -> Array:
+            start = values[systems].take(below, axis=-2)
+            return start + part * (values[systems].take(above, axis=-2) - start)
+
+        outside = x - x.clip(self.log_im[0], self.log_im[-1])
+        collapse = linear(self.collapse_share) * self._fade(x)[:, None]
+        standing = (1 - collapse) * (1 - linear(self.zero_share))
+        return linear(self.log_mean) + outside[:, None], linear(self.dispersion), standing, collapse
+
+
+@dataclass(frozen=True)
+class DemandHazard:
+    """A demand's lognormal, and the rates of its standing and collapsed runs: (system, node).
+
+    The methods take logarithms of demands with shape (system, point).
+    """
+
+    log_mean: Array
+    dispersion: Array
+    standing: Array
+    collapsed: Array
+
+    def standing_risk(self, log_value: Array) -> Array:
+        """The rate of exceeding each value without collapse, from each intensity."""
+        z = (self.log_mean[:, None] - log_value[..., None]) / self.dispersion[:, None]
+        return self.standing[:, None] * ndtr(z)
+
+    def risk(self, log_value: Array) -> Array:
+        """The rate of exceeding each value or collapsing, from each intensity."""
+        return self.standing_risk(log_value) + self.collapsed[:, None]
+
+    @np.errstate(invalid="ignore", divide="ignore")
+    def solve(self, standing_rate: Array, halvings: int = 10, secants: int = 3) -> Array:
+        """The logarithm of the demand that standing runs exceed at each rate, or NaN.
+
+        The count of steps is fixed, so that no system's root depends on the others.
+        """
+        possible = (standing_rate > 0) & (standing_rate < self.standing.sum(axis=1)[:, None])
+        goal = np.log(np.where(possible, standing_rate, 1.0))
+
+        def excess(x: Array) -> Array:
+            return np.log(np.maximum(self.standing_risk(x).sum(axis=-1), _TINY)) - goal
+
+        # Nine standard deviations leave 1e-19 of a lognormal on the far side.
+        low = (self.log_mean - 9 * self.dispersion).min(axis=1)[:, None]
+        high = (self.log_mean + 9 * self.dispersion).max(axis=1)[:, None]
+        at_low, at_high = excess(low), excess(high)
+        for step in range(halvings + secants + 1):
+            part = 0.5 if step < halvings else np.nan_to_num(at_low / (at_low - at_high)).clip(0, 1)
+            x = low + part * (high - low)
+            if step < halvings + secants:
+                at_x = excess(x)
+                rarer = at_x < 0
+                low, at_low = np.where(rarer, low, x), np.where(rarer, at_low, at_x)
+                high, at_high = np.where(rarer, x, high), np.where(rarer, at_x, at_high)
+        return np.where(possible, x, np.nan)
+
+    def curve_points(self, targets: Sequence[float]) -> Array:
+        """Logarithms of demands whose rates are evenly spread around every design's range."""
+        frequent = max([0.3, *(10 * target for target in targets)])
+        rare = min([1e-7, *(target / 100 for target in targets)])
+        top = np.minimum(frequent, 0.95 * self.standing.sum(axis=1))[:, None]
+        span = np.log(rare / np.maximum(top, 100 * rare))
+        return self.solve(top * np.exp(span * np.linspace(0, 1, CURVE_POINTS)), 8, 0)
+
+
+@np.errstate(invalid="ignore", divide="ignore", over="ignore")
+def read_curve(log_value: Array, standing_rate: Array, goal: Array) -> Array:
+    """The demand at which curves (system, point, k) fall to the rates (system, k), log-log.
+
+    It is inf where collapses leave no rate to spare, and 0 where a curve stays under the goal.
+    """
+    y, log_goal = np.log(np.maximum(standing_rate, _TINY)), np.log(goal)[:, None]
+    x = np.broadcast_to(log_value[..., None], y.shape)
+    after = (y > log_goal).sum(axis=1, keepdims=True).clip(1, y.shape[1] - 1)
+    x0, x1, y0, y1 = (np.take_along_axis(a, i, axis=1) for a in (x, y) for i in (after - 1, after))
+    value = np.exp(x0 + (x1 - x0) * (y0 - log_goal) / np.maximum(y0 - y1, _TINY))[:, 0]
+    return np.where(goal <= 0, np.inf, value)
+
+
+def level_weights(log_levels: Array, log_im: Array) -> Array:
+    """The weight of each level in a linear interpolation at each intensity: (level, node)."""
+    return np.stack([np.interp(log_im, log_levels, row) for row in np.eye(len(log_levels))])
+
+
+def _fill(values: Array, default: float) -> Array:
+    """Replace NaN from the next level up, or else the next down, or else by `default`."""
+    if not np.isnan(values).any():
+        return values
+    values = values.copy()
+    steps = range(values.shape[1] - 1)
+    for to, source in [*((k, k + 1) for k in reversed(steps)), *((k + 1, k) for k in steps)]:
+        values[:, to] = np.where(np.isnan(values[:, to]), values[:, source], values[:, to])
+    return np.where(np.isnan(values), default, values)

@@ -1,0 +1,104 @@
+"""The fragility stage: the probability of exceeding each threshold, given the intensity."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+from scipy.special import ndtr
+
+from isoabacus.models.base import Array
+from isoabacus.notices import attach_notices
+from isoabacus.risk.advice import fragility_notices
+from isoabacus.risk.blocks import Block, Evidence, Sample
+from isoabacus.risk.bootstrap import with_bounds
+from isoabacus.risk.layout import SWEPT, Collector, Field
+from isoabacus.risk.status import Outcome, to_names
+from isoabacus.study.risk_config import designed_demands
+
+if TYPE_CHECKING:
+    from isoabacus.study.config import Study
+
+
+def fit_fragility(demand: xr.Dataset, study: Study) -> xr.Dataset:
+    """Fragility of every limit state by `study.fragility.method`, with bootstrap intervals."""
+    evidence = Evidence(demand, study)
+    evidence.require_limit_states()
+    method = study.fragility.method
+    arrays = Collector(*evidence.thresholds.shape)
+    for block in evidence.blocks(designed_demands(study)):
+        with np.errstate(invalid="ignore"):
+            observed = (block.estimate.exceedances / block.estimate.moments.runs)[..., 0]
+        found = _interpolated(block) if method == "direct" else _fitted(block)
+        found["observed_share"] = observed
+        found["fit_error"] = np.fmax.reduce(np.abs(found["curve"] - observed), axis=-1)
+        if method == "mle":
+            found["probability"] = observed
+        arrays.put(block.states, block.systems, found)
+    arrays["fit_status"] = to_names(arrays["fit_status"])
+
+    state = ("limit_state", SWEPT)
+    fields = {
+        "probability": Field((*state, "im"), "1", "probability of exceedance at the level"),
+        "observed_share": Field((*state, "im"), "1", "share of runs over the threshold"),
+        "curve": Field((*state, "im"), "1", "fragility curve"),
+        "median": Field(state, study.intensity.units, "median of the fragility curve"),
+        "dispersion": Field(state, "1", "dispersion of the fragility curve"),
+        "r_squared": Field(state, "1", "R² of the probit regression"),
+        "fit_error": Field(state, "1", "largest gap between the curve and the runs"),
+        "fit_status": Field(state, "1", "status of the fit"),
+    }
+    coords = {**evidence.limits, "im": demand["im"].variable}
+    result = evidence.systems.dataset(arrays, fields, coords, {"method": method, **evidence.attrs})
+    return attach_notices(result, fragility_notices(result, study))
+
+
+def _fitted(block: Block) -> dict[str, NDArray[Any]]:
+    """A lognormal curve across the levels."""
+    bootstrap, log_im = block.evidence.bootstrap, block.evidence.log_im[:, None]
+    fit, refit = block.estimate.fit, block.resampled.fit
+    # A resample in which no run exceeds has failed, but on a known side; so has one where all do.
+    median = np.select(
+        [refit.status == Outcome.NO_EXCEEDANCE, refit.status == Outcome.ALL_EXCEED],
+        [np.inf, -np.inf],
+        refit.log_median,
+    )
+    spread = np.where(np.isinf(median), 1.0, refit.dispersion)
+    curve = ndtr((log_im - fit.log_median[..., None, :]) / fit.dispersion[..., None, :])
+    probits = (log_im - median[..., None, :]) / spread[..., None, :]
+    low, high = bootstrap.bounds(probits, least=-np.inf)
+    with np.errstate(over="ignore"):
+        medians = np.exp(fit.log_median[..., 0]), np.exp(median)
+    return {
+        "probability": ndtr(block.estimate.probit[..., 0]),
+        **with_bounds("curve", curve[..., 0], ndtr(low), ndtr(high)),
+        **bootstrap.interval("median", *medians),
+        **bootstrap.interval("dispersion", fit.dispersion[..., 0], refit.dispersion),
+        "r_squared": fit.r_squared[..., 0],
+        "fit_status": fit.status[..., 0],
+    }
+
+
+def _interpolated(block: Block) -> dict[str, NDArray[Any]]:
+    """No curve but the points themselves."""
+    log_threshold = np.log(block.thresholds)[..., None, None]
+
+    def points(sample: Sample) -> Array:
+        model = sample.model
+        over = (1 - model.zero_share) * ndtr((model.log_mean - log_threshold) / model.dispersion)
+        probability = model.collapse_share + (1 - model.collapse_share) * over
+        return np.where(sample.direct_status[:, None] == Outcome.OK, probability, np.nan)
+
+    curve = points(block.estimate)[..., 0]
+    low, high = block.evidence.bootstrap.bounds(points(block.resampled))
+    none = np.full(block.thresholds.shape, np.nan)
+    return {
+        "probability": curve,
+        **with_bounds("curve", curve, low, np.minimum(high, 1.0)),
+        **with_bounds("median", none, none, none),
+        **with_bounds("dispersion", none, none, none),
+        "r_squared": none,
+        "fit_status": np.broadcast_to(block.estimate.direct_status[:, 0], none.shape),
+    }

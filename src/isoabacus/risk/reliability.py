@@ -1,0 +1,155 @@
+"""The reliability stage: fragility and hazard together give the risk of each limit state."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from isoabacus.errors import InputError
+from isoabacus.models.base import Array
+from isoabacus.notices import attach_notices
+from isoabacus.risk.advice import reliability_notices
+from isoabacus.risk.blocks import Block, Evidence
+from isoabacus.risk.layout import (
+    DEMAND_UNITS,
+    SWEPT,
+    Collector,
+    Field,
+    demand_coords,
+    share_fields,
+)
+from isoabacus.risk.rates import (
+    probability_in,
+    resampled_collapse_rate,
+    resampled_fitted_rate,
+    resampled_standing_rate,
+    stored_curves,
+)
+from isoabacus.risk.status import Outcome
+from isoabacus.study.risk_config import designed_demands, target_rate, target_rates, thresholds_of
+
+if TYPE_CHECKING:
+    from isoabacus.study.config import Study
+
+_STATE = ("limit_state", SWEPT)
+_CURVE = ("demand", SWEPT, "point")
+_FIELDS = {
+    "annual_rate": Field(_STATE, "1/year", "annual rate of exceedance"),
+    "probability": Field(_STATE, "1", "probability of exceedance in the design life"),
+    "status": Field(_STATE, "1", "status of the rate"),
+    "target": Field(("limit_state",), "1", "accepted probability in the design life"),
+    "verdict": Field(_STATE, "1", "whether the probability is within its target"),
+    "target_in_interval": Field(_STATE, "1", "the target lies inside the interval"),
+    **share_fields(_STATE),
+    "collapse_rate": Field((SWEPT,), "1/year", "annual rate of collapse"),
+    "demand_value": Field(_CURVE, DEMAND_UNITS, "demand on its hazard curve"),
+    "demand_hazard": Field(_CURVE, "1/year", "annual rate of exceeding demand_value"),
+}
+
+
+def integrate_risk(
+    demand: xr.Dataset, fragility: xr.Dataset, hazard: xr.Dataset, study: Study
+) -> xr.Dataset:
+    """λ = ∫ P(exceed | im)·|dH| for every limit state, and a hazard curve for every demand.
+
+    The probability in the design life is 1 − exp(−λ·years).
+    """
+    evidence = Evidence(demand, study, hazard)
+    evidence.require_limit_states()
+    require_method(fragility, study)
+    names = demand["demand"].values.tolist()
+    states = Collector(*evidence.thresholds.shape)
+    curves = Collector(len(names), evidence.systems.size)
+    for block in evidence.blocks(names):
+        collapse = resampled_collapse_rate(block)
+        curves.put(block.row, block.systems, _demand_hazard(block, collapse))
+        if block.demand not in study.limit_states:
+            continue
+        direct = study.fragility.method == "direct"
+        risk, resampled = _direct(block, collapse) if direct else _fitted(block, fragility)
+        rates = evidence.bootstrap.interval("annual_rate", risk.sum(axis=-1), resampled)
+        states.put(block.states, block.systems, rates | block.quadrature().shares(risk))
+
+    arrays = {**states, **curves, **_verdicts(states, study)}
+    for end in ("", "_low", "_high"):
+        arrays[f"probability{end}"] = probability_in(
+            study.design.years, states[f"annual_rate{end}"]
+        )
+        arrays[f"collapse_rate{end}"] = curves[f"collapse_rate{end}"][0]
+    arrays["status"] = evidence.systems.flatten(fragility["fit_status"], ("limit_state",))
+    coords = {**evidence.limits, "demand": demand_coords(study, names)["demand"]}
+    attrs = {"method": study.fragility.method, "years": study.design.years, **evidence.attrs}
+    result = evidence.systems.dataset(arrays, _FIELDS, coords, attrs)
+    return attach_notices(result, reliability_notices(result, demand, study))
+
+
+def require_method(dataset: xr.Dataset, study: Study) -> None:
+    """Refuse an earlier stage's result that another method made."""
+    if dataset.attrs["method"] != study.fragility.method:
+        raise InputError(
+            f"the results at hand were made by {dataset.attrs['method']}",
+            key=("fragility", "method"),
+            hint="Run the earlier stages again with this study.",
+        )
+
+
+def _fitted(block: Block, fragility: xr.Dataset) -> tuple[Array, Array]:
+    """The risk from each intensity, and the rate in each resample, for lognormal curves."""
+    curves = stored_curves(block, fragility)
+    risk = block.quadrature().lognormal(*curves)
+    return risk, resampled_fitted_rate(block, *curves, risk.sum(axis=-1))
+
+
+def _direct(block: Block, collapse: Array) -> tuple[Array, Array]:
+    """The same, from the demand's own distribution."""
+    hazard, log_value = block.estimate.model.at(block.quadrature()), np.log(block.thresholds.T)
+    standing = hazard.standing_risk(log_value)
+    resampled = resampled_standing_rate(block, log_value, standing.sum(axis=-1))
+    ok = block.estimate.direct_status[..., None] == Outcome.OK
+    risk = np.where(ok, standing + hazard.collapsed[:, None], np.nan)
+    return np.ascontiguousarray(risk.swapaxes(0, 1)), resampled.swapaxes(0, 1) + collapse
+
+
+def _demand_hazard(block: Block, collapse: Array) -> dict[str, Array]:
+    evidence, quadrature, model = block.evidence, block.quadrature(), block.estimate.model
+    hazard = model.at(quadrature)
+    log_value = hazard.curve_points(target_rates(evidence.study))
+    log_value = np.where(block.estimate.direct_status == Outcome.OK, log_value, np.nan)
+    standing = hazard.standing_risk(log_value).sum(axis=-1)
+    resampled = resampled_standing_rate(block, log_value, standing) + collapse[:, None]
+    rate = model.collapse_rate(quadrature)
+    # A rate of collapse needs no standing runs, but it does need records and levels to differ.
+    supported = min(len(evidence.levels), len(evidence.bootstrap.weights)) > 1
+    rate = rate if supported else np.full_like(rate, np.nan)
+    return {
+        "demand_value": np.exp(log_value),
+        **evidence.bootstrap.interval("demand_hazard", standing + rate, resampled),
+        **evidence.bootstrap.interval("collapse_rate", rate[:, 0], collapse),
+    }
+
+
+def _verdicts(rates: Collector, study: Study) -> dict[str, NDArray[Any]]:
+    years = study.design.years
+    targets = [
+        threshold.target
+        for name in designed_demands(study)
+        for threshold in thresholds_of(study.limit_states[name])
+    ]
+    goal = np.array([np.nan if t is None else target_rate(t, years) for t in targets])[:, None]
+    rate = rates["annual_rate"]
+    verdict = np.select(
+        [np.isnan(goal), np.isnan(rate), rate <= goal], ["no_target", "unknown", "pass"], "fail"
+    )
+    given = [
+        t if isinstance(t, float) else p
+        for t, p in zip(targets, probability_in(years, goal[:, 0]), strict=True)
+    ]
+    return {
+        "target": np.array(given),
+        "verdict": verdict.astype(object),
+        "target_in_interval": (rates["annual_rate_low"] <= goal)
+        & (goal < rates["annual_rate_high"]),
+    }

@@ -1,0 +1,109 @@
+"""Uniform-rate spectra: the demand exceeded at a given rate, along a swept parameter."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from isoabacus.models.base import Array
+from isoabacus.notices import attach_notices
+from isoabacus.risk.advice import spectra_notices
+from isoabacus.risk.blocks import Block, Evidence
+from isoabacus.risk.direct import read_curve
+from isoabacus.risk.layout import (
+    DEMAND_UNITS,
+    SWEPT,
+    Collector,
+    Field,
+    Systems,
+    coordinate,
+    demand_coords,
+    share_fields,
+)
+from isoabacus.risk.rates import resampled_collapse_rate, resampled_standing_rate
+from isoabacus.risk.sizing import solve_sizes
+from isoabacus.risk.status import to_names
+from isoabacus.study.risk_config import target_rates
+
+if TYPE_CHECKING:
+    from isoabacus.study.config import Study
+
+_DIMS = ("demand", SWEPT, "rate")
+_FIELDS = {
+    "spectrum": Field(_DIMS, DEMAND_UNITS, "demand exceeded at the rate"),
+    "ratio": Field(_DIMS, "1", "spectrum over that of the reference system"),
+    "status": Field(_DIMS, "1", "status of the spectrum's value"),
+    **share_fields(_DIMS),
+}
+
+
+def uniform_rate_spectra(demand: xr.Dataset, hazard: xr.Dataset, study: Study) -> xr.Dataset | None:
+    """Every demand's spectra at `study.spectra.rates`, or None if the study asks for none.
+
+    They are roots of the demand hazard curves, whatever the fragility method. A ratio's interval
+    compares the two systems under the same resample, so what they share cancels.
+    """
+    config = study.spectra
+    if config.along is None:
+        return None
+    evidence = Evidence(demand, study, hazard)
+    systems, bootstrap = evidence.systems, evidence.bootstrap
+    names, rates = demand["demand"].values.tolist(), np.sort(config.rates)
+    reference = _reference(systems, config.ratio_to or {})
+    arrays = Collector(len(names), systems.size)
+    for row, name in enumerate(names):
+        resampled = np.empty((systems.size, len(rates), study.bootstrap.resamples), np.float32)
+        for block in evidence.blocks([name]):
+            sizes = solve_sizes(block, block.quadrature(), rates)
+            resampled[block.systems] = _resampled(block, rates, sizes.value)
+            found = {
+                **bootstrap.interval("spectrum", sizes.value, resampled[block.systems]),
+                **block.quadrature().shares(sizes.risk),
+                "status": sizes.status,
+            }
+            arrays.put(row, block.systems, found)
+        if config.ratio_to:
+            value = arrays["spectrum"][row]
+            with np.errstate(invalid="ignore", divide="ignore"):
+                ratios = resampled / resampled[reference]
+            ratios[reference] = 1.0
+            ratio = bootstrap.interval("ratio", value / value[reference], ratios)
+            arrays.put(row, np.arange(systems.size), ratio)
+    arrays["status"] = to_names(arrays["status"])
+
+    coords = {
+        **demand_coords(study, names),
+        "rate": coordinate("rate", rates, "1/year", "annual rate of exceedance"),
+    }
+    attrs: dict[str, Any] = {"along": config.along, **evidence.attrs}
+    if config.ratio_to:
+        attrs["ratio_to"] = ", ".join(f"{k} = {v:g}" for k, v in sorted(config.ratio_to.items()))
+    result = systems.dataset(arrays, _FIELDS, coords, attrs)
+    return attach_notices(result, spectra_notices(result, demand, study))
+
+
+def _resampled(block: Block, rates: Array, estimate: Array) -> Array:
+    """The demand at each (system, rate, resample), read from the resample's own curve."""
+    hazard = block.estimate.model.at(block.quadrature())
+    log_value = hazard.curve_points(target_rates(block.evidence.study))
+    standing = hazard.standing_risk(log_value).sum(axis=-1)
+    curves = resampled_standing_rate(block, log_value, standing)
+    collapse = resampled_collapse_rate(block)
+    values = np.stack([read_curve(log_value, curves, rate - collapse) for rate in rates], axis=1)
+    # Reading the estimate's curve the same way shows the interpolation's error, to take it out.
+    spare = rates - block.estimate.model.collapse_rate(block.quadrature())
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        error = read_curve(log_value, standing[..., None], spare) / estimate
+        return (values / error[..., None]).astype(np.float32)
+
+
+def _reference(systems: Systems, values: dict[str, float]) -> NDArray[np.intp]:
+    """For each system, the one that differs from it only by having these values."""
+    index = np.arange(systems.size).reshape(systems.shape)
+    for name, value in values.items():
+        place = systems.coords[name].values.tolist().index(value)
+        index = index.take([place], axis=systems.dims.index(name))
+    return np.broadcast_to(index, systems.shape).ravel()

@@ -3,7 +3,10 @@
 import codecs
 import re
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from isoabacus.errors import InputError
 
@@ -34,14 +37,27 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
 
 def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
     """A regular file's content. Its size is checked before anything is read."""
+    with _opened(path) as stream:
+        check_size(path.stat().st_size, max_bytes, path)
+        return stream.read()
+
+
+def read_head(path: Path, size: int = 512) -> bytes:
+    """A regular file's first bytes."""
+    with _opened(path) as stream:
+        return stream.read(size)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[IO[bytes]]:
     try:
-        status = path.stat()
-        if stat.S_ISDIR(status.st_mode):
+        mode = path.stat().st_mode
+        if stat.S_ISDIR(mode):
             raise InputError("is a folder, not a file", file=path)
-        if not stat.S_ISREG(status.st_mode):
+        if not stat.S_ISREG(mode):
             raise InputError("is not a regular file", file=path)
-        check_size(status.st_size, max_bytes, path)
-        return path.read_bytes()
+        with path.open("rb") as stream:
+            yield stream
     except FileNotFoundError:
         raise InputError("no such file", file=path) from None
     except OSError as error:

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from isoabacus.constants import G
 from isoabacus.notices import Notice
+from isoabacus.records.channel import Channel
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -16,10 +18,37 @@ EXTREME_SCALE = 10.0
 """Ten times is where a motion's duration and frequency content stop resembling the level's."""
 
 
-def listing(names: Sequence[str], limit: int = 5) -> str:
+REMARKS = {
+    "implausible_pga": "The PGA is outside 0.001 to 2 g, so check the unit",
+    "peak_mismatch": "The samples' peak differs by over 10% from the one in the file's header",
+    "unprocessed": "Not filtered or corrected, so long-period displacements may be spurious",
+    "unreliable": "The provider marks these records as incomplete or unreliable",
+    "borehole": "Recorded in a borehole, not at the surface",
+    "constant": "These channels hold no motion, and a study refuses them",
+    "integrals_left_out": "Columns that are velocity or displacement were left out beside",
+}
+"""What readers remark on. Each is the code of a notice."""
+
+
+def remark_notices(channels: Sequence[Channel]) -> list[Notice]:
+    """One notice for each kind of remark, naming the channels that it applies to."""
+    notices = []
+    for code, words in REMARKS.items():
+        names = [
+            f"{channel.name} ({channel.pga / G:.3g} g)" if "pga" in code else channel.name
+            for channel in channels
+            if code in channel.remarks
+        ]
+        if names:
+            warning = code != "integrals_left_out"
+            notices.append(Notice(code, f"{words}: {listing(names)}.", warning))
+    return notices
+
+
+def listing(names: Sequence[str], limit: int = 5, separator: str = ", ") -> str:
     """The first few names, and how many more there are."""
     more = f" and {len(names) - limit} more" if len(names) > limit else ""
-    return ", ".join(names[:limit]) + more
+    return separator.join(names[:limit]) + more
 
 
 def scale_notices(records: xr.Dataset, levels: Sequence[float]) -> list[Notice]:

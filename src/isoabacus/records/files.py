@@ -6,9 +6,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from isoabacus.errors import InputError, suggest
+from isoabacus.records.limits import MAX_FILES
 from isoabacus.study.records_config import RecordSource
-
-MAX_FILES = 10_000
 
 
 def input_files(sources: Sequence[RecordSource], base: Path) -> list[Path]:

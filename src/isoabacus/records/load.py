@@ -1,10 +1,14 @@
 """From a config's `records:` list to the records of a study."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from isoabacus.errors import InputError, suggest
+from isoabacus.errors import InputError
 from isoabacus.notices import Notice
+from isoabacus.records.duplicates import duplicate_notices, find_duplicates
+from isoabacus.records.limits import check_totals
+from isoabacus.records.names import pick, unique
 from isoabacus.records.packaged import packaged_records, stand_in_notices
 from isoabacus.records.pairs import paired
 from isoabacus.records.record import Record
@@ -23,13 +27,22 @@ def load_records(
     for index, source in enumerate(sources):
         try:
             found, notes = _load_source(source, base, components)
+            records += found
+            check_totals(len(records), sum(record.acceleration.size for record in records))
         except InputError as error:
             if error.file is None:
                 error.key = ("records", index, *error.key)
             raise
-        records += found
         notices += notes
-    return records, list(dict.fromkeys(notices))
+    names = unique([record.name for record in records])
+    duplicates = find_duplicates(records)
+    # A repeat is no independent recording, so the bootstrap draws it with its original.
+    merged = {records[i].recording: records[j].recording for i, j in duplicates.items()}
+    records = [
+        replace(record, name=name, recording=merged.get(record.recording, record.recording))
+        for record, name in zip(records, names, strict=True)
+    ]
+    return records, list(dict.fromkeys(notices + duplicate_notices(records, duplicates)))
 
 
 def _load_source(
@@ -41,23 +54,12 @@ def _load_source(
         message = "The study uses synthetic ground motions, which no earthquake produced."
         notice = Notice("synthetic_records", message, warning=False)
         return generate(source.synthetic, components), [notice]
-    assert source.set
-    members, available = packaged_records(source.set)
-    chosen = _pick(members, source.only)
-    if components == 2:
-        return paired(chosen, available), []
-    return chosen, stand_in_notices(chosen) if source.set == "bridge30" else []
+    if source.set is not None:
+        members, available = packaged_records(source.set)
+        chosen = pick(members, source.only)
+        notices = stand_in_notices(chosen) if (source.set, components) == ("bridge30", 1) else []
+    else:
+        from isoabacus.records.selection import file_records
 
-
-def _pick(records: list[Record], only: list[str] | None) -> list[Record]:
-    if only is None:
-        return records
-    by_name = {record.name: record for record in records}
-    for index, name in enumerate(only):
-        if name not in by_name:
-            raise InputError(
-                f"there is no record '{name}' here",
-                key=("only", index),
-                hint=suggest(name, by_name),
-            )
-    return [by_name[name] for name in only]
+        chosen, available, notices = file_records(source, base, components)
+    return paired(chosen, available) if components == 2 else chosen, notices

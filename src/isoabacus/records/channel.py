@@ -1,0 +1,87 @@
+"""What a reader returns: one series of a file, as the file gives it."""
+
+import zlib
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isoabacus.errors import InputError
+
+
+class NotAccelerationError(InputError):
+    """The file holds something else. In an archive or a folder, such a file is passed over."""
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user says about files that do not say it themselves."""
+
+    unit: str | None = None
+    dt: float | None = None
+    columns: tuple[str, ...] | None = None
+    prefix: str = ""
+    """"--" when these come from the command line."""
+
+    def option(self, key: str, value: str = "") -> str:
+        """How the user would write a setting, for a message."""
+        if self.prefix:
+            return f"'{self.prefix}{key} {value.strip('[]').replace(', ', ',')}".rstrip() + "'"
+        return f"'{key}: {value}".rstrip() + "'"
+
+
+@dataclass(eq=False)
+class Series:
+    """One channel in the file's own unit. `unit`, `dt` and `vertical` are None if unstated.
+
+    `recording` names the instrument and the earthquake, alike in each of their files.
+    `aliases` are other names that `channel:` may use. `peak` is the header's own figure, in
+    `unit`. `remarks` holds codes of `records.checks.REMARKS`.
+    """
+
+    values: NDArray[np.float64]
+    unit: str | None
+    dt: float | None
+    label: str = ""
+    vertical: bool | None = None
+    recording: str | None = None
+    aliases: tuple[str, ...] = ()
+    number: int | None = None
+    peak: float | None = None
+    remarks: list[str] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Channel:
+    """One checked series in m/s², and where it came from.
+
+    `source` is the file's path as the user gave it, with an archive standing as a folder.
+    `siblings` counts the channels of that file, this one included.
+    """
+
+    name: str
+    label: str
+    acceleration: NDArray[np.float64]
+    dt: float
+    vertical: bool | None
+    recording: str | None
+    source: str
+    format: str
+    unit: str
+    aliases: tuple[str, ...]
+    number: int
+    siblings: int
+    remarks: list[str]
+
+    @property
+    def pga(self) -> float:
+        """Peak ground acceleration in m/s²."""
+        return float(np.abs(self.acceleration).max())
+
+    def in_folder(self, name: str) -> str:
+        """A name qualified by this file's folder, without giving away an absolute path."""
+        folder = PurePosixPath(self.source).parent
+        if folder.is_absolute():
+            return f"{name} ({zlib.crc32(str(folder).encode()):08x})"
+        return str(folder / name)

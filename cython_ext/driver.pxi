@@ -61,26 +61,32 @@ cdef inline float* lane_of(void* vectors, int lane) noexcept nogil:
     return <float*>vectors + lane
 
 
-cdef inline Ground scaled(vec scale, const float* before, const float* after) noexcept nogil:
+cdef struct Motion:
+    # Ground, before scaling.
+    float[2] start
+    float[2] end
+    float[2] around
+
+
+cdef inline Ground scaled(vec scale, const Motion* motion) noexcept nogil:
     cdef Ground ground
     cdef int axis
-    cdef float middle
     for axis in range(COMPONENTS):
-        middle = <float>0.5 * (before[axis] + after[axis])
-        ground.start[axis] = scale * splat(before[axis])
-        ground.middle[axis] = scale * splat(middle)
-        ground.end[axis] = scale * splat(after[axis])
+        ground.start[axis] = scale * splat(motion.start[axis])
+        ground.middle[axis] = scale * splat(<float>0.5 * (motion.start[axis] + motion.end[axis]))
+        ground.end[axis] = scale * splat(motion.end[axis])
+        ground.around[axis] = scale * splat(motion.around[axis])
     return ground
 
 
 cdef inline void sweep(
-    Pack* packs, int count, const float* before, const float* after, int size, int stage
+    Pack* packs, int count, const Motion* motion, int size, int stage
 ) noexcept nogil:
     cdef Ground ground
     cdef int k
     if stage < STAGES:
         for k in range(count):
-            ground = scaled(packs[k].scale, before, after)
+            ground = scaled(packs[k].scale, motion)
             step(&packs[k].constants, &packs[k].state, &ground, size, stage)
 
 
@@ -98,26 +104,34 @@ cdef void advance(
     This is the only copy of a kernel's step in machine code. The compiler could round two
     copies differently, and a run's result would then depend on where it ran.
     """
-    cdef float[2] before, after
+    cdef Motion motion
+    cdef float[2] rise
     cdef const float* sampled
-    cdef float share, substep_share = <float>1 / job.substeps
+    cdef float kink, share = <float>1 / job.substeps
     cdef int axis, substep, size = job.size, substeps = job.substeps
     cdef Py_ssize_t sample
     for sample in range(first, last):
         sampled = job.acceleration + sample * COMPONENTS
         for axis in range(COMPONENTS):
-            after[axis] = sampled[axis]
+            rise[axis] = share * (sampled[COMPONENTS + axis] - sampled[axis])
+            if sample:
+                kink = rise[axis] - share * (sampled[axis] - sampled[axis - COMPONENTS])
+            else:
+                kink = rise[axis] - 3 * sampled[axis]  # the ground was still until now
+            motion.end[axis] = sampled[axis]
+            motion.around[axis] = sampled[axis] + <float>(1 / 6.0) * kink
         for substep in range(1, substeps + 1):
-            share = substep * substep_share
             for axis in range(COMPONENTS):
-                before[axis] = after[axis]
-                after[axis] = sampled[axis] + share * (sampled[COMPONENTS + axis] - sampled[axis])
-            sweep(packs, count, before, after, size, 0)
-            sweep(packs, count, before, after, size, 1)
-            sweep(packs, count, before, after, size, 2)
-            sweep(packs, count, before, after, size, 3)
-            sweep(packs, count, before, after, size, 4)
-            sweep(packs, count, before, after, size, 5)
+                motion.start[axis] = motion.end[axis]
+                motion.end[axis] = sampled[axis] + substep * rise[axis]
+            sweep(packs, count, &motion, size, 0)
+            sweep(packs, count, &motion, size, 1)
+            sweep(packs, count, &motion, size, 2)
+            sweep(packs, count, &motion, size, 3)
+            sweep(packs, count, &motion, size, 4)
+            sweep(packs, count, &motion, size, 5)
+            for axis in range(COMPONENTS):
+                motion.around[axis] = motion.end[axis]
             if job.trace != NULL:
                 report(job, &packs.state, 0, job.trace + job.traced * job.reported)
                 job.traced += 1
@@ -133,7 +147,10 @@ cdef void load(const Job* job, Pack* pack, Py_ssize_t first) noexcept nogil:
         for i in range(fields):
             lane_of(&pack.constants, lane)[i * LANES] = job.constants[job.variant[run] * fields + i]
     memset(&pack.state, 0, sizeof(State))
-    cdef Ground ground = scaled(pack.scale, job.acceleration, job.acceleration)
+    cdef Motion motion
+    for i in range(COMPONENTS):
+        motion.start[i] = motion.end[i] = motion.around[i] = job.acceleration[i]
+    cdef Ground ground = scaled(pack.scale, &motion)
     start(&pack.constants, &pack.state, &ground, job.size)
 
 

@@ -1,6 +1,6 @@
 # Velocity-dependent Coulomb friction, with true sticking.
 
-from vector cimport clamp, vabs, vec, vexp2
+from vector cimport clamp, vabs, vec, vexp2, vmax, vmin
 
 
 cdef inline vec friction_shortfall(vec speed, vec drop, vec decay) noexcept nogil:
@@ -36,3 +36,28 @@ cdef inline Pair solve_pair(Pair alone, Pair cross, vec gain, Pair bound) noexce
     force.second = clamp(alone.second - cross.second * force.first, bound.second)
     force.first = clamp(alone.first - cross.first * force.second, bound.first)
     return force
+
+
+cdef struct Span:
+    vec low
+    vec high
+
+
+cdef inline Span coulomb_span(vec before, vec after, vec bound, vec blur, vec centre) noexcept nogil:
+    """The mean forces that Coulomb friction can give over a step, added to `centre`.
+
+    A surface that is sliding keeps its full force until it stops, which the speed `before`
+    and an estimate of that `after` put at a share |before|/(|before| + |after|) of the
+    step. Only the rest of the step is free to stick or to reverse. Allowing ±bound for
+    all of it would reverse the force early, an error of first order. Speeds far under
+    `blur` count as rest, so that round-off has no say.
+    """
+    cdef vec spent = bound * before / (vabs(before) + blur + vabs(after))
+    cdef vec left = bound - vabs(spent)
+    centre += spent
+    return Span(centre - left, centre + left)
+
+
+cdef inline vec within(vec force, Span span) noexcept nogil:
+    """The nearest force in a span. A NaN in the force comes through."""
+    return vmin(span.high, vmax(span.low, force))

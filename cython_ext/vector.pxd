@@ -22,6 +22,9 @@ cdef struct Ground:
     vec[2] start
     vec[2] middle
     vec[2] end
+    # Its mean over this step and the last, weighted by a triangle that peaks between them.
+    # With this load, a leapfrog step moves a free mass exactly.
+    vec[2] around
 
 
 cdef struct Outlook:

@@ -9,31 +9,12 @@ from isoabacus.constants import G
 from isoabacus.models.base import Array, Demand, History, Parameter, Series, Stepping, Values
 from isoabacus.models.friction import BEARING_FLOOR, NO_SLIP, friction_constants, pendulum_radius
 from isoabacus.models.kernel import Counts, KernelModel, Trace, work_done
-from isoabacus.models.oscillator import exact_step
+from isoabacus.models.oscillator import leapfrog_step
+from isoabacus.models.pier import chain_modes, pier_height, pier_modes
 
 
 def _radius(values: Values) -> Array:
     return pendulum_radius(values["isolation_period"])
-
-
-def pier_height(values: Values) -> Array:
-    """The height of a uniform cantilever with the pier's mass, rigidity and first period."""
-    mass = values["mass_ratio"] * values["deck_mass"]
-    frequency = 2 * np.pi / values["pier_period"]
-    return np.cbrt(1.875**4 * values["pier_rigidity"] / (mass * frequency**2))
-
-
-def _modes(values: Values, count: int) -> tuple[Array, Array, Array, Array]:
-    angle = (2 * np.arange(count) + 1) * np.pi / (2 * count + 1)
-    ratio = np.sin(angle / 2) / np.sin(angle[0] / 2)
-    shape = np.sin(np.outer(np.arange(1, count + 1), angle)) / np.sin(count * angle)
-    mass = (shape**2).mean(axis=0)
-    return (
-        2 * np.pi / values["pier_period"][:, None] * ratio,
-        values["pier_damping"][:, None] * ratio,
-        values["mass_ratio"][:, None] * mass,
-        shape.mean(axis=0) / mass,
-    )
 
 
 class FpsBridge(KernelModel):
@@ -73,69 +54,73 @@ class FpsBridge(KernelModel):
         return 0.0025
 
     def size(self, values: Values, stepping: Stepping) -> ArrayLike:
-        return values["pier_masses"]
+        """The pier's modes that are stepped."""
+        return np.minimum(values["pier_masses"], 3 * stepping.refinement)
 
     def step_cost(self, size: Counts) -> ArrayLike:
-        return 1 + size / 4
+        return 1 + np.maximum(size - 3, 0) / 10
 
     def constants(self, values: Values, step: float, size: int) -> Mapping[str, ArrayLike]:
-        frequency, damping, mass, participation = _modes(values, size)
-        x, v = exact_step(frequency, damping, step)
-        top_vf = (v.load / mass).sum(axis=1)
-        cross = step / (step + top_vf)
+        modes = pier_modes(values["pier_masses"], size)
+        frequency = 2 * np.pi / values["pier_period"][:, None] * modes.frequency
+        stiffness, damping = leapfrog_step(
+            frequency, values["pier_damping"][:, None] * modes.frequency, step
+        )
+        # Loads are scaled as the stiffness is, which keeps static deflections exact.
+        gain = stiffness / frequency**2
+        mobility = gain / (values["mass_ratio"][:, None] * modes.mass)
+        top_mobility = sum(mobility.T)
+        friction = friction_constants(values, G / 2)
+        slow = friction["fast"] - friction["drop"]
         return {
-            **friction_constants(values, G / 2),
-            "half_step": step / 2,
+            "step_squared": step**2,
             "spring": G / 2 / _radius(values),
-            "deck_xv": step,
-            "deck_xf": step**2 / 2,
-            "deck_xr": step**2 / 12,
-            "deck_vf": step,
-            "top_vf": top_vf,
-            "stop_pier": 1 / (step + top_vf),
-            "stop_abutment": 1 / step,
-            "cross_pier": cross,
-            "cross_abutment": 1.0,
-            "gain": 1 / (1 - cross),
-            "xx": x.displacement,
-            "xv": x.velocity,
-            "xf": x.load / mass,
-            "xg": -x.load * participation,
-            "xr": -x.ramp * participation,
-            "vx": v.displacement,
-            "vv": v.velocity,
-            "vf": v.load / mass,
-            "vg": -v.load * participation,
-            "vr": -v.ramp * participation,
+            "slow": slow,
+            "drop": friction["drop"],
+            # The kernel's speeds are divided by the step, and it adds two to take their mean.
+            "decay": friction["decay"] * step / 2,
+            "blur": 1e-3 * slow + 1e-30,
+            "feedback": values["friction_rate"] * step / 2 * (1 + top_mobility),
+            "top_mobility": top_mobility,
+            "stop_top": -1 / top_mobility,
+            "stop_slip": 1 / (1 + top_mobility),
+            "shaking": -gain * modes.participation,
+            "stiffness": stiffness,
+            "damping": damping,
+            "mobility": mobility,
         }
 
     def demands_from(self, peaks: dict[str, Array], values: Values) -> Mapping[str, Array]:
         return {**peaks, "pier_drift": peaks["pier_top"] / pier_height(values)}
 
     def describe(self, trace: Trace, values: Mapping[str, float]) -> History:
-        one = {name: np.array([value]) for name, value in values.items()}
         state, ground, deck_mass = trace.state, trace.ground[0], values["deck_mass"]
-        frequency, damping, mass, participation = (a.ravel() for a in _modes(one, trace.size))
-        mode, speed = state["mode"][:, : trace.size], state["mode_speed"][:, : trace.size]
+        spring = G / 2 / _radius({"isolation_period": np.array(values["isolation_period"])})
         slip = {"pier": state["deck"] - state["top"], "abutment": state["deck"]}
-        spring = G / 2 / _radius(one)[0]
+        friction = {place: _ahead(state[f"{place}_friction"]) for place in slip}
         series = {"ground_acceleration": Series(ground, "m/s2", "ground acceleration")}
-        for place, displacement in slip.items():
-            force = deck_mass * (spring * displacement + state[f"{place}_friction"])
-            series[f"bearing_{place}"] = Series(displacement, "m", f"{place} bearing displacement")
+        for place, moved in slip.items():
+            force = deck_mass * (spring * moved + friction[place])
+            series[f"bearing_{place}"] = Series(moved, "m", f"{place} bearing displacement")
             series[f"force_{place}"] = Series(force, "N", f"{place} bearing force")
         series["pier_top"] = Series(state["top"], "m", "pier top displacement")
-        rubbing = sum(state[f"{place}_friction"][1:] * np.diff(slip[place]) for place in slip)
-        viscous = (speed[1:] + speed[:-1]) * np.diff(mode, axis=0) @ (mass * damping * frequency)
+
+        modes = chain_modes(int(values["pier_masses"]), trace.size)
+        mass = values["mass_ratio"] * modes.mass
+        frequency = 2 * np.pi / values["pier_period"] * modes.frequency
+        viscosity = 2 * values["pier_damping"] * modes.frequency * frequency * mass
+        mode = state["mode"][:, : trace.size]
+        deck_speed, mode_speed = (
+            trace.step * (speed + _ahead(speed)) / 2
+            for speed in (state["deck_speed"], state["mode_speed"][:, : trace.size])
+        )
+        stretched = spring * sum(moved**2 for moved in slip.values())
         energy = {
-            "input": work_done(-ground, state["deck"] + mode @ (mass * participation)),
-            "kinetic": (state["deck_speed"] ** 2 + speed**2 @ mass) / 2,
-            "potential": (
-                spring * sum(x**2 for x in slip.values()) + mode**2 @ (mass * frequency**2)
-            )
-            / 2,
-            "friction": np.append(0, np.cumsum(rubbing)),
-            "damping": np.append(0, np.cumsum(viscous)),
+            "input": work_done(-ground, state["deck"] + mode @ (mass * modes.participation)),
+            "kinetic": (deck_speed**2 + mode_speed**2 @ mass) / 2,
+            "potential": (stretched + mode**2 @ (mass * frequency**2)) / 2,
+            "friction": sum(work_done(friction[place], slip[place]) for place in slip),
+            "damping": work_done(mode_speed**2 @ viscosity, trace.time),
         }
         return History(
             trace.time,
@@ -143,6 +128,11 @@ class FpsBridge(KernelModel):
             [(f"bearing_{place}", f"force_{place}") for place in slip],
             {name: Series(deck_mass * e, "J", f"{name} energy") for name, e in energy.items()},
         )
+
+
+def _ahead(values: Array) -> Array:
+    """Each row's next. The kernel finds a force, and the speed after it, a step late."""
+    return np.concatenate([values[1:], values[-1:]])
 
 
 MODEL = FpsBridge()

@@ -53,3 +53,14 @@ def exact_step(frequency: Array, damping: Array, step: float) -> tuple[Increment
         Increment(-k * once, step * y, step**2 * once, step**2 * (twice - once / 2)),
         Increment(-k * y / step, -k * once - c * y, step * y, step * (once - y / 2)),
     )
+
+
+def leapfrog_step(frequency: Array, damping: Array, step: float) -> tuple[Array, Array]:
+    """The k and c with which a leapfrog step has an oscillator's exact period and decay.
+
+    The step is Δ ← Δ − c·Δ − k·step²·x, then x ← x + Δ. It is stable at any length.
+    """
+    angle = frequency * step
+    root = -angle * (damping + np.sqrt(damping**2 - 1 + 0j))
+    product = np.expm1(root) * np.expm1(angle**2 / root)
+    return product.real / step**2, -np.expm1(-2 * damping * angle)

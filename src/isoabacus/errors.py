@@ -1,4 +1,4 @@
-"""The error for bad input, which commands print as one message with exit status 2."""
+"""The errors that commands print as one message, with no traceback."""
 
 import difflib
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ Key = tuple[str | int, ...]
 
 
 class InputError(Exception):
-    """A fault in what the user gave: a config, a data file or an argument.
+    """A fault in what the user gave: a config, a data file or an argument. Exit status 2.
 
     `key` is the path of a config key. Code that has no file at hand gives only that,
     and the caller that read the config adds its name and the line.
@@ -41,6 +41,10 @@ class InputError(Exception):
         if not self.hint:
             return message
         return f"{message if message.endswith(('.', '?')) else message + '.'} {self.hint}"
+
+
+class RunError(RuntimeError):
+    """A study that did not finish, for a reason other than bad input. Exit status 1."""
 
 
 def suggest(word: str, options: Iterable[str]) -> str:

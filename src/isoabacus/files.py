@@ -1,15 +1,18 @@
 """Writing files whole or not at all, and checksums."""
 
+import errno
 import hashlib
 import json
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 PARTIAL_SUFFIX = ".partial"
+FULL_DISK_BYTES = 2**16
 
 
 @contextmanager
@@ -20,10 +23,13 @@ def atomic_path(path: Path) -> Iterator[Path]:
     try:
         yield temporary
         temporary.replace(path)
-    except OSError as error:
-        if error.errno is None or error.filename not in (None, str(temporary)):
-            raise
-        raise OSError(error.errno, error.strerror, str(path)) from error
+    except (OSError, RuntimeError) as error:
+        # netCDF reports a full disk as "HDF error", or as "Permission denied".
+        if shutil.disk_usage(path.parent).free < FULL_DISK_BYTES:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path)) from error
+        if isinstance(error, OSError) and error.errno and error.filename in (None, str(temporary)):
+            raise OSError(error.errno, error.strerror, str(path)) from error
+        raise
     finally:
         temporary.unlink(missing_ok=True)
 
@@ -50,8 +56,8 @@ def file_digest(path: Path) -> str:
 
 
 def data_digest(data: Any) -> str:
-    """The SHA-256 of plain data, whatever the order of its keys."""
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
+    """The SHA-256 of plain data."""
+    return hashlib.sha256(json.dumps(data).encode()).hexdigest()
 
 
 def relative_name(path: Path, base: Path) -> str:

@@ -1,0 +1,3 @@
+from isoabacus.cli.main import main
+
+main()

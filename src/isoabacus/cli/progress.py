@@ -1,0 +1,105 @@
+"""One progress bar for a whole study."""
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from isoabacus.cli.words import duration
+from isoabacus.pipeline.controller import Controller
+from isoabacus.pipeline.forecast import stage_seconds
+
+LOG_SECONDS = 30.0
+"""How often a line is printed when there is no terminal, as in a batch job's log."""
+
+
+class Tracker:
+    """Reads how far the jobs are, and weighs the stages by their expected time."""
+
+    def __init__(self, controller: Controller) -> None:
+        self.invocation, self.runs = controller.invocation, controller.survey.runs_to_do
+        expected = stage_seconds(controller.survey, controller.machine)
+        self.seconds = {stage: expected[stage] for stage in controller.stages_to_run}
+        self.first_seen: tuple[float, int] | None = None
+
+    def runs_done(self) -> int:
+        done = 0
+        for path in (self.invocation.scratch / "progress").glob("*"):
+            with suppress(OSError, ValueError):
+                done += int(path.read_text())
+        return min(done, self.runs)
+
+    def state(self) -> tuple[str, float, float]:
+        """What is going on, the share that is done, and the seconds left."""
+        invocation, total = self.invocation, sum(self.seconds.values())
+        waiting = [
+            stage
+            for stage in self.seconds
+            if stage != "simulate"
+            and not (invocation.folder.root / invocation.output(stage)).exists()
+        ]
+        left = sum(self.seconds[stage] for stage in waiting)
+        done = self.runs_done() if "simulate" in self.seconds else self.runs
+        if done == self.runs or "elastic_design" in waiting or self._gathered(waiting):
+            left += self.seconds.get("simulate", 0) * ("elastic_design" in waiting)
+            return (waiting or ["finish"])[0].replace("_", " "), 1 - left / total, left
+        simulating = self.seconds["simulate"] * (1 - done / self.runs)
+        share = max(1 - (left + simulating) / total, 0.0)
+        if self.first_seen and done > self.first_seen[1]:
+            pace = (time.monotonic() - self.first_seen[0]) / (done - self.first_seen[1])
+            simulating = pace * (self.runs - done)
+        elif done and not self.first_seen:
+            self.first_seen = (time.monotonic(), done)
+        return f"simulate {done:,} of {self.runs:,}", share, left + simulating
+
+    def _gathered(self, waiting: list[str]) -> bool:
+        return "gather" in self.seconds and "gather" not in waiting
+
+
+@contextmanager
+def showing_progress(controller: Controller) -> Iterator[None]:
+    """Show progress on standard error, through a copy that redirection leaves alone."""
+    tracker, finished = Tracker(controller), threading.Event()
+    with os.fdopen(os.dup(sys.stderr.fileno()), "w") as stream:
+        console = Console(file=stream)
+        bar = Progress(
+            TextColumn("{task.description:<34}"),
+            BarColumn(),
+            TaskProgressColumn(),
+            TimeElapsedColumn(),
+            TextColumn("ETA {task.fields[left]}"),
+            console=console,
+            transient=True,
+            auto_refresh=False,
+            redirect_stdout=False,
+            redirect_stderr=False,
+            disable=not console.is_terminal,
+        )
+        task = bar.add_task("", total=1.0, left="")
+
+        def follow() -> None:
+            while True:
+                doing, share, left = tracker.state()
+                if console.is_terminal:
+                    bar.update(
+                        task, description=doing, completed=share, left=duration(left), refresh=True
+                    )
+                else:
+                    print(f"{share:4.0%} {doing}, ETA {duration(left)}", file=stream, flush=True)
+                pause = controller.invocation.poll_seconds if console.is_terminal else LOG_SECONDS
+                if finished.wait(pause):
+                    return
+
+        follower = threading.Thread(target=follow, daemon=True)
+        with bar if console.is_terminal else suppress():
+            follower.start()
+            try:
+                yield
+            finally:
+                finished.set()
+                follower.join()

@@ -1,0 +1,49 @@
+"""The closing summary of a run: the answer, the warnings, and where the report is."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from isoabacus.cli.words import duration, shown
+from isoabacus.notices import Notice
+from isoabacus.pipeline.survey import Survey
+from isoabacus.textfile import printable
+
+
+def say(text: str) -> None:
+    """Print users' text as text: it cannot move the cursor or change colours."""
+    print(printable(text))
+
+
+def print_notices(notices: Sequence[Notice]) -> None:
+    """Warnings, then notes."""
+    width = min(shutil.get_terminal_size().columns, 110) if sys.stdout.isatty() else 10_000
+    for notice in sorted(notices, key=lambda notice: not notice.warning):
+        text = printable(f"{'Warning' if notice.warning else 'Note'}: {notice.message}")
+        print(textwrap.fill(text, width, subsequent_indent="  ", break_on_hyphens=False))
+
+
+def print_damage(survey: Survey) -> None:
+    for fault in survey.damage:
+        print(printable(f"{fault}, so it is computed again."), file=sys.stderr)
+
+
+def print_summary(survey: Survey, account: dict[str, Any]) -> None:
+    """`account` is the content of run.json."""
+    from rich.console import Console
+
+    from isoabacus.report.summary import headline
+    from isoabacus.results import open_results
+
+    root = survey.folder.root
+    runs = f"{account['runs_computed']:,} runs computed and {account['runs_reused']:,} reused"
+    done = runs if account["runs_total"] else "done"
+    say(f"{survey.study.name}: {done} in {duration(account['wall_seconds'])}.")
+    if any(root.glob("*.nc")):
+        results = open_results(root)
+        Console().print(headline(results))
+        print_notices(results.notices)
+    report = root / "report.html"
+    say(f"Report: {shown(report)}" if report.exists() else f"Results: {shown(root)}")

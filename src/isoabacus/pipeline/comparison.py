@@ -1,0 +1,81 @@
+"""Compares a rerun with a published lock file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from isoabacus.pipeline.lock import DIGITS, LOCK_NAME
+from isoabacus.pipeline.reproduction import Kept, Lock, read_lock
+from isoabacus.results import open_dataset
+
+TOLERANCE = 1e-3
+"""Relative. Instruction sets round differently; docs/reruns.md has what that amounts to."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether the numbers agree, and the words that say so."""
+
+    agrees: bool
+    lines: list[str]
+
+
+def compare(published: Lock, folder: Path) -> Verdict:
+    """Identical, equal within tolerance, or different and where."""
+    rerun = read_lock(folder / LOCK_NAME)
+    faults = [
+        f"the record {name} is not the published one"
+        for name in published.records | rerun.records
+        if published.records.get(name) != rerun.records.get(name)
+    ]
+    faults += [f"{name} is missing" for name in published.digests if name not in rerun.digests]
+    differing = [n for n, digest in published.digests.items() if rerun.digests.get(n) != digest]
+    gaps = []
+    for name, variables in published.values.items():
+        dataset = open_dataset(folder / name) if name in rerun.digests else xr.Dataset()
+        for variable, kept in variables.items():
+            gap, words = _largest_gap(kept, dataset.get(variable))
+            gaps.append((gap, f"{name}: {variable} {words}"))
+    gaps.sort(reverse=True)
+    faults += [words for gap, words in gaps if gap > TOLERANCE]
+    if not gaps:
+        faults.append("the lock holds no values to compare with")
+
+    if faults:
+        lines = [f"Different: beyond the tolerance of {TOLERANCE:.1%}."]
+        lines += [f"  {fault}" for fault in faults[:12]]
+    elif published.digests and not differing and gaps[0][0] < 10.0 ** (1 - DIGITS):
+        return Verdict(True, [f"Identical: all {len(published.digests)} datasets, bit for bit."])
+    else:
+        lines = [f"Equal within tolerance ({TOLERANCE:.1%}). The largest difference:"]
+        lines.append(f"  {gaps[0][1]}")
+    if differing:
+        lines.append(f"Not bit for bit: {', '.join(differing)}")
+    before, now = (lock.versions | {"instruction set": lock.isa} for lock in (published, rerun))
+    changed = [f"{k} {before[k]} -> {now.get(k)}" for k in before if before[k] != now.get(k)]
+    if changed:
+        lines.append(f"Changed since publication: {', '.join(changed)}")
+    return Verdict(not faults, lines)
+
+
+def _largest_gap(kept: Kept, variable: xr.DataArray | None) -> tuple[float, str]:
+    if variable is None or dict(variable.sizes) != kept.dims:
+        return np.inf, "is missing" if variable is None else f"has the shape {dict(variable.sizes)}"
+    variable = variable.transpose(*kept.dims)
+    old, new = np.array(kept.values), variable.values.ravel()[:: kept.every].astype(float)
+    if old.shape != new.shape or not old.size:
+        return np.inf, f"has {new.size} values to compare, and the lock has {old.size}"
+    with np.errstate(all="ignore"):
+        gaps = np.nan_to_num(np.abs(new - old) / np.abs(old), nan=np.inf, posinf=np.inf)
+    gaps[(old == new) | (np.isnan(old) & np.isnan(new))] = 0
+    worst = int(gaps.argmax())
+    position = np.unravel_index(worst * kept.every, variable.shape)
+    place = ", ".join(
+        f"{d}={variable[d].values[i]}" for d, i in zip(kept.dims, position, strict=True)
+    )
+    words = f"is {new[worst]:.6g} against {old[worst]:.6g} at {place}"
+    if over := int((gaps > TOLERANCE).sum()):
+        words += f" ({over:,} of {gaps.size:,} values differ)"
+    return float(gaps[worst]), words

@@ -1,0 +1,175 @@
+"""The process that owns an output folder while Snakemake runs the study's jobs."""
+
+import os
+import secrets
+import shutil
+import time
+from contextlib import ExitStack, suppress
+from dataclasses import asdict
+from typing import Any
+
+from isoabacus import __version__
+from isoabacus.files import PARTIAL_SUFFIX, relative_name, write_json
+from isoabacus.models.dispatch import active_isa
+from isoabacus.notices import Notice, data_label, notices_of
+from isoabacus.pipeline.invocation import ENVIRONMENT_VARIABLE, Invocation
+from isoabacus.pipeline.machine import Machine
+from isoabacus.pipeline.ownership import owning, refuse_if_busy, this_process
+from isoabacus.pipeline.receipts import clear_stale
+from isoabacus.pipeline.survey import STAGES, Survey, stages_of
+from isoabacus.simulation.mpi import launcher
+from isoabacus.simulation.plan import Plan, make_plan
+from isoabacus.simulation.store import part_paths, read_parts
+
+RUN_FORMAT = 1
+JOB_MEMORY_MB = 1000
+"""A cluster job is two copies of Snakemake and a worker, which need about half of this."""
+
+
+class Controller:
+    """Making one reads and checks every input, and changes nothing on disk until `claim`."""
+
+    def __init__(self, survey: Survey, machine: Machine, until: str = "report") -> None:
+        self.survey, self.machine, self.folder = survey, machine, survey.folder
+        self.started = False
+        self._began = time.monotonic()
+        self._ownership: ExitStack | None = None
+        self._plan: Plan | None = None
+        refuse_if_busy(self.folder)
+        active_isa()
+
+        token, stages = secrets.token_hex(6), stages_of(survey.study)
+        receipts = {
+            s: survey.current.get(s, self.folder.receipts / f"{s}.{token}.json") for s in stages
+        }
+        wanted = STAGES[: STAGES.index(until) + 1]
+        self.invocation = Invocation(
+            root=str(self.folder.root),
+            token=token,
+            key=survey.identity.key,
+            config=survey.identity.config,
+            base=str(survey.study.base),
+            inputs=survey.identity.inputs,
+            receipts={s: relative_name(path, self.folder.root) for s, path in receipts.items()},
+            stale=survey.stale,
+            targets=[stage for stage in wanted if stage in stages or stage == "simulate"],
+            cores=machine.cores,
+            controller=None if machine.on_cluster else this_process(),
+            shelf=survey.shelf.name if survey.shelf else "",
+            ranks=machine.ranks,
+            launcher=launcher(machine.on_cluster) if machine.ranks else [],
+        )
+        if survey.stale:
+            self._read_inputs()
+        if survey.gaps and "simulate" in wanted:
+            self._plan_runs()
+
+    @property
+    def stages_to_run(self) -> list[str]:
+        invocation = self.invocation
+        stale = {*invocation.stale, *(["simulate"] if self._plan else [])}
+        return [stage for stage in invocation.targets if stage in stale]
+
+    def _read_inputs(self) -> None:
+        prepared, hazard = self.survey.prepared, self.survey.hazard
+        notices: list[Notice] = prepared.record_notices if prepared else []
+        self.invocation.record_notices = [asdict(notice) for notice in notices]
+        self.invocation.data_label = data_label(notices + (notices_of(hazard) if hazard else []))
+
+    def _plan_runs(self) -> None:
+        survey, invocation = self.survey, self.invocation
+        campaign = survey.catalogue.campaign
+        shards, invocation.threads = self.machine.layout(survey.study.execution, survey.cpu_seconds)
+        workers = self.machine.ranks or shards * invocation.threads
+        self._plan = make_plan(campaign, survey.gaps, survey.cost, shards, workers)
+        invocation.shard_seconds = self._plan.shard_seconds(shards)
+        motions = sum(record.acceleration.nbytes for record in campaign.records)
+        invocation.memory_mb = JOB_MEMORY_MB + (2 * motions + 32 * campaign.variants.count) // 10**6
+
+    def claim(self) -> None:
+        """Take the folder, and with it the locks and marks that a killed Snakemake left."""
+        if self._ownership is None:
+            stack = ExitStack()
+            stack.enter_context(owning(self.folder))
+            self._ownership = stack
+            self.forget_snakemake_state()
+
+    def forget_snakemake_state(self) -> None:
+        """Receipts decide what is redone, and ownership replaces Snakemake's lock."""
+        for name in ("locks", "incomplete", "metadata"):
+            for entry in (self.folder.root / ".snakemake" / name).glob("*"):
+                shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
+
+    def start(self, jobs: bool = True) -> None:
+        """Clear what is stale, and lay out what the jobs read."""
+        survey, invocation = self.survey, self.invocation
+        self.claim()
+        self.started = True
+        for earlier in self.folder.work.glob("run-*"):
+            shutil.rmtree(earlier, ignore_errors=True)
+        for path in survey.damaged_parts:
+            path.unlink(missing_ok=True)
+        for path in self.folder.store.glob(f"*/.*{PARTIAL_SUFFIX}.*"):
+            path.unlink(missing_ok=True)
+        (self.folder.root / "run.json").unlink(missing_ok=True)
+        clear_stale(self.folder, survey.current.values())
+        write_json(vars(survey.identity), self.folder.last_study)
+        if not jobs:
+            return
+        self._read_inputs()
+        for name in ("progress", "errors"):
+            (invocation.scratch / name).mkdir(parents=True)
+        if survey.prepared:
+            survey.prepared.campaign.save(invocation.scratch)
+        if self._plan:
+            self._plan.save(invocation.scratch)
+        invocation.save()
+        os.environ[ENVIRONMENT_VARIABLE] = str(invocation.scratch)
+
+    def ask_jobs_to_stop(self) -> None:
+        """Running jobs store what they have, and end."""
+        with suppress(OSError):
+            (self.invocation.scratch / "stop").touch()
+
+    def finish(self, completed: bool) -> dict[str, Any]:
+        """Write run.json, give up the folder, and return what run.json says."""
+        try:
+            shutil.rmtree(self.invocation.scratch, ignore_errors=True)
+            os.environ.pop(ENVIRONMENT_VARIABLE, None)
+            account = self._account(completed)
+            write_json(account, self.folder.root / "run.json")
+            return account
+        finally:
+            self.release()
+
+    def release(self) -> None:
+        if self._ownership:
+            self._ownership.close()
+            self._ownership = None
+
+    def _account(self, completed: bool) -> dict[str, Any]:
+        survey, invocation = self.survey, self.invocation
+        parts = read_parts(part_paths(survey.shelf, invocation.token)) if survey.shelf else []
+        isas = {part.origin["isa"] for part in parts} or invocation.facts("gather").get("isa")
+
+        def counted(stage: str) -> int:
+            return int(invocation.facts(stage).get("runs", 0)) if stage in invocation.stale else 0
+
+        return {
+            "format": RUN_FORMAT,
+            "isoabacus_version": __version__,
+            "completed": completed,
+            "stages": self.stages_to_run,
+            "runs_total": survey.runs_total,
+            "runs_computed": sum(part.runs for part in parts),
+            "runs_reused": survey.runs_total - survey.runs_to_do,
+            "runs_non_finite": invocation.facts("gather").get("non_finite"),
+            "step_check_runs": counted("step_check"),
+            "elastic_design_runs": counted("elastic_design"),
+            "kernel_cpu_seconds": round(sum(part.origin["cpu_seconds"] for part in parts), 6),
+            "wall_seconds": round(time.monotonic() - self._began, 3),
+            "isa": "+".join(sorted(isas or [active_isa()])),
+            "shards": len(invocation.shard_seconds),
+            "ranks": invocation.ranks,
+            "damage": survey.damage,
+        }

@@ -1,0 +1,76 @@
+"""What the Snakefile calls, whoever started Snakemake."""
+
+from __future__ import annotations
+
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from isoabacus.errors import InputError
+from isoabacus.pipeline.folder import Folder, default_folder
+from isoabacus.pipeline.invocation import ENVIRONMENT_VARIABLE, Invocation
+
+if TYPE_CHECKING:
+    from isoabacus.pipeline.controller import Controller
+
+hosted: Controller | None = None
+"""Set by `isoabacus run`, which runs Snakemake in its own process and reports by itself."""
+
+
+@dataclass
+class Entry:
+    """The invocation for the rules, and the workflow's hooks."""
+
+    invocation: Invocation
+    controller: Controller | None = None
+
+    def start(self) -> None:
+        assert self.controller
+        self.controller.start()
+
+    def finish(self, completed: bool) -> None:
+        if self.controller and self.controller is not hosted:
+            self.controller.finish(completed)
+
+
+def enter(workflow: Any) -> Entry:
+    """Validate the study and plan it. In a cluster job, load the controller's plan."""
+    if not workflow.is_main_process:
+        return Entry(Invocation.load(Path(os.environ[ENVIRONMENT_VARIABLE])))
+    if hosted:
+        return Entry(hosted.invocation, hosted)
+    try:
+        controller = _controller_for(workflow)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        raise SystemExit(2) from None
+    return Entry(controller.invocation, controller)
+
+
+def _controller_for(workflow: Any) -> Controller:
+    from isoabacus.pipeline.controller import Controller
+    from isoabacus.pipeline.machine import Machine, usable_cores
+    from isoabacus.pipeline.survey import survey
+    from isoabacus.study.loader import opened_study
+
+    settings, resources = workflow.config_settings, workflow.resource_settings
+    overrides = dict(settings.config)
+    out = overrides.pop("out", None)
+    if len(settings.configfiles) != 1 or overrides:
+        raise InputError(
+            "give the study as one --configfile; --config takes only out=FOLDER",
+            hint="For example: snakemake --configfile config/bridge.yaml --cores 2",
+        )
+    if workflow.overwrite_workdir:
+        raise InputError("--directory has no use here", hint="Use --config out=FOLDER.")
+    # Snakemake keeps a limit on jobs only for an executor that is not local.
+    on_cluster = resources.nodes is not None and resources.cores != resources.nodes
+    cores = usable_cores() if on_cluster else resources.cores or usable_cores()
+    with opened_study(settings.configfiles[0]) as study:
+        folder = Folder(Path(str(out or default_folder(study.name))).absolute())
+        controller = Controller(survey(study, folder), Machine(cores, on_cluster))
+    if not workflow.output_settings.dryrun:
+        controller.forget_snakemake_state()
+    return controller

@@ -1,0 +1,47 @@
+"""Rough time and disk that a study will take, for `check` and the progress bar.
+
+The kernel is timed on this machine. The other figures are those of a 2.5 GHz core.
+"""
+
+import math
+
+from isoabacus.pipeline.machine import Machine
+from isoabacus.pipeline.survey import STAGES, Survey
+from isoabacus.study.config import Study
+
+START_SECONDS = 1.0
+"""A job's imports."""
+SECONDS_PER_RUN = {"gather": 6e-8, "demand": 2e-7, "lock": 8e-8}
+SECONDS_PER_SYSTEM = {"fragility": 5e-3, "reliability": 5e-3, "abacus": 1e-2, "tables": 5e-3}
+FIGURES_SECONDS = 12.0
+REPORT_BYTES = 20e6
+
+
+def stage_seconds(survey: Survey, machine: Machine) -> dict[str, float]:
+    """The wall time of each stage, if it runs."""
+    systems = survey.study.system_count if isinstance(survey.study, Study) else 0
+    seconds = {
+        stage: START_SECONDS
+        + SECONDS_PER_RUN.get(stage, 0) * survey.runs_total
+        + SECONDS_PER_SYSTEM.get(stage, 0) * systems
+        for stage in STAGES
+    }
+    shards, threads = machine.layout(survey.study.execution, survey.cpu_seconds)
+    workers = machine.ranks or shards * threads
+    seconds["simulate"] += survey.cpu_seconds / (
+        workers if machine.on_cluster else min(workers, machine.cores)
+    )
+    seconds["figures"] += FIGURES_SECONDS / min(machine.cores, 8)
+    return seconds
+
+
+def disk_bytes(survey: Survey) -> int:
+    """The size of a fresh output folder."""
+    if not survey.prepared:
+        return math.ceil(REPORT_BYTES / 4)
+    campaign = survey.prepared.campaign
+    demands, levels = len(campaign.model.demands), len(campaign.levels)
+    stored = 4 * (demands + 1) + 16 / levels
+    gathered = 4 * demands + 1 + campaign.model.can_collapse
+    tallies = 30 * demands * campaign.runs / campaign.variants.samples
+    return math.ceil(campaign.runs * (stored + gathered) + tallies + REPORT_BYTES)

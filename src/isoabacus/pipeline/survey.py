@@ -1,0 +1,176 @@
+"""Looks at a study and its output folder, changing nothing: what is there to do, and why."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from isoabacus.files import read_json, relative_name
+from isoabacus.pipeline.folder import Folder
+from isoabacus.pipeline.identity import Identity, differences, identify
+from isoabacus.pipeline.receipts import faults_of, find_receipt
+from isoabacus.simulation.cost import Cost
+from isoabacus.simulation.plan import Gap, estimate_seconds, find_gaps
+from isoabacus.simulation.prepare import Prepared, prepare
+from isoabacus.simulation.store import Catalogue, damaged_parts, part_paths, read_parts, shelf_name
+from isoabacus.study.config import Study
+from isoabacus.study.loader import AnyStudy
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+STAGES = (
+    "config",
+    "records",
+    "hazard",
+    "elastic_design",
+    "simulate",
+    "gather",
+    "step_check",
+    "demand",
+    "capacity",
+    "fragility",
+    "reliability",
+    "abacus",
+    "spectra",
+    "tables",
+    "figures",
+    "lock",
+    "report",
+)
+"""In order. When one must be redone, so are those after it: all but simulate take seconds."""
+
+
+def stages_of(study: AnyStudy) -> list[str]:
+    """The stages that write results for this study."""
+    wanted = {"tables", "figures", "lock", "report"} | ({"hazard"} if study.hazard else set())
+    if isinstance(study, Study):
+        wanted |= {"records", "gather", "step_check", "demand"}
+        design = study.structure.elastic_design
+        if design and getattr(study.model, design.given) is not None:
+            wanted.add("elastic_design")
+        if study.limit_states:
+            wanted |= {"fragility", "reliability", "abacus"} if study.hazard else {"fragility"}
+        if study.hazard and study.spectra.along:
+            wanted.add("spectra")
+    else:
+        wanted |= {"capacity", "fragility"} | ({"reliability"} if study.hazard else set())
+    return [stage for stage in STAGES if stage in wanted]
+
+
+@dataclass
+class Survey:
+    """`current` has the receipts of the stages that need not be redone.
+
+    `damage` names stored files that fail their checksum; `changes` says what else is new.
+    """
+
+    study: AnyStudy
+    folder: Folder
+    identity: Identity
+    shelf: Path | None = None
+    current: dict[str, Path] = field(default_factory=dict)
+    damaged_parts: list[Path] = field(default_factory=list)
+    damage: list[str] = field(default_factory=list)
+    changes: list[str] = field(default_factory=list)
+
+    @property
+    def stale(self) -> list[str]:
+        return [stage for stage in stages_of(self.study) if stage not in self.current]
+
+    @cached_property
+    def prepared(self) -> Prepared | None:
+        """The study's inputs, read and checked. None for a study with no time histories."""
+        return prepare(self.study) if isinstance(self.study, Study) else None
+
+    @cached_property
+    def hazard(self) -> xr.Dataset | None:
+        from isoabacus.hazard.build import build_hazard
+
+        if self.prepared:
+            return self.prepared.hazard
+        return build_hazard(self.study) if self.study.hazard else None
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        assert self.prepared and self.shelf
+        paths = [path for path in part_paths(self.shelf) if path not in self.damaged_parts]
+        return Catalogue(self.prepared.campaign, read_parts(paths))
+
+    @cached_property
+    def gaps(self) -> list[Gap]:
+        """The runs to compute: none while the gathered results stand."""
+        return find_gaps(self.catalogue) if "gather" in self.stale else []
+
+    @cached_property
+    def cost(self) -> Cost:
+        return Cost(self.catalogue.campaign)
+
+    @cached_property
+    def cpu_seconds(self) -> float:
+        return estimate_seconds(self.catalogue.campaign, self.gaps, self.cost) if self.gaps else 0.0
+
+    @property
+    def runs_total(self) -> int:
+        if "gather" in self.current:
+            return int(read_json(self.current["gather"])["facts"]["runs"])
+        return self.prepared.campaign.runs if self.prepared else 0
+
+    @property
+    def runs_to_do(self) -> int:
+        return sum(gap.runs for gap in self.gaps)
+
+    def reasons_for_runs(self) -> list[str]:
+        """In words, why the runs to do are not in the store."""
+        if not self.gaps or not self.shelf:
+            return []
+        campaign, tiles = self.catalogue.campaign, self.catalogue.tiles
+        if not tiles:
+            others = self.folder.store.glob(f"{campaign.model_type}-*")
+            if any(part_paths(other) for other in others if other != self.shelf):
+                return ["the solver's settings or the kernel's numerics changed"]
+            return ["no run is stored"]
+        stored_levels = {level for held in tiles.values() for tile in held for level in tile.levels}
+        records: list[str] = []
+        levels: set[float] = set()
+        counts = [0, 0, 0]
+        for gap in self.gaps:
+            record = campaign.records[gap.record]
+            if record.digest not in tiles:
+                records.append(record.name)
+                counts[0] += gap.runs
+                continue
+            new = set(campaign.levels[list(gap.levels)].tolist()) - stored_levels
+            levels |= new
+            counts[1] += len(new) * gap.variants
+            counts[2] += (len(gap.levels) - len(new)) * gap.variants
+        causes = (
+            f"records that are new or changed: {', '.join(records[:6])}{'...' * (len(records) > 6)}",
+            f"new intensity levels: {', '.join(f'{level:g}' for level in sorted(levels))}",
+            "new parameter values, samples or scaling, or runs that were unfinished or lost",
+        )
+        return [f"{n:,} for {cause}" for n, cause in zip(counts, causes, strict=True) if n]
+
+
+def survey(study: AnyStudy, folder: Folder) -> Survey:
+    """Compare a study with what its output folder holds, checking every file's content."""
+    folder.check()
+    found = Survey(study, folder, identify(study))
+    found.changes = differences(read_json(folder.last_study), found.identity)
+    if isinstance(study, Study):
+        found.shelf = folder.store / shelf_name(study.structure, study.solver.stepping)
+        found.damaged_parts = damaged_parts(found.shelf)
+        found.damage += [f"{relative_name(p, folder.root)} is damaged" for p in found.damaged_parts]
+    sound = True
+    for stage in stages_of(study):
+        receipt = find_receipt(folder, stage, found.identity.key)
+        faults = faults_of(folder, receipt) if receipt else []
+        found.damage += faults
+        sound = sound and not faults and not (stage == "gather" and found.damaged_parts)
+        if receipt is None:
+            sound = False
+        elif sound:
+            found.current[stage] = receipt
+    return found

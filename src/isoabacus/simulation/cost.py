@@ -1,0 +1,53 @@
+"""Estimates of CPU time, from the model's own measure of work and a short timed trial."""
+
+import time
+from functools import cached_property
+
+import numpy as np
+
+from isoabacus.models.base import Array
+from isoabacus.simulation.campaign import Campaign
+from isoabacus.simulation.variants import Rows
+
+TRIAL_SECONDS = 0.04
+TRIAL_RUNS = 256
+"""Enough to fill the widest vectors several times, so that set-up does not dominate."""
+
+
+class Cost:
+    """CPU seconds of a campaign's runs on this machine."""
+
+    def __init__(self, campaign: Campaign) -> None:
+        self.campaign = campaign.kept_elastic()
+
+    def work(self, dt: float, rows: Rows) -> Array:
+        """The work of each variant for one sample of a record."""
+        campaign = self.campaign
+        return campaign.model.work(dt, campaign.values(rows), campaign.stepping)
+
+    @cached_property
+    def seconds_per_work(self) -> float:
+        """Times batches from across the study, on its records of middling length."""
+        campaign = self.campaign
+        lengths = [record.acceleration.shape[1] for record in campaign.records]
+        records = np.argsort(np.abs(lengths - np.median(lengths)))
+        levels = np.arange(len(campaign.levels))[:: -(-len(campaign.levels) // 8)]
+        count = campaign.variants.count
+        width = min(count, TRIAL_RUNS // len(levels))
+        campaign.simulate(int(records[0]), [0], np.arange(1))  # loads the kernel
+        seconds = work = 0.0
+        for trial, share in enumerate((0.5, 0.1, 0.9, 0.3, 0.7)):
+            record = int(records[trial % len(records)])
+            rows = int(share * (count - width)) + np.arange(width)
+            start = time.thread_time()
+            campaign.simulate(record, levels, rows)
+            seconds += time.thread_time() - start
+            per_sample = self.work(campaign.records[record].dt, rows).sum()
+            work += per_sample * lengths[record] * len(levels)
+            if seconds > TRIAL_SECONDS:
+                break
+        return max(seconds, 1e-6) / work
+
+    def seconds_per_run(self, record: int, work: Array) -> Array:
+        samples = self.campaign.records[record].acceleration.shape[1]
+        return work * samples * self.seconds_per_work

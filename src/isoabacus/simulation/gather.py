@@ -1,0 +1,126 @@
+"""One dataset for each intensity level, written record by record in bounded memory."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+from numpy.typing import NDArray
+
+from isoabacus.models.base import Status
+from isoabacus.simulation.campaign import Campaign
+from isoabacus.study.config import Study
+from isoabacus.study.systems import parameter_attrs
+
+Reader = Callable[[int, int], NDArray[np.float32]]
+"""Gives the runs of a (record, level): each variant's demands and then its status."""
+
+_INTENSITY_NAMES = {
+    "sd": "spectral displacement",
+    "sa": "spectral pseudo-acceleration",
+    "pga": "peak ground acceleration",
+}
+
+
+class MissingRunsError(RuntimeError):
+    """The store lacks runs that the plan had found there, or had computed."""
+
+
+def level_names(levels: list[float]) -> list[str]:
+    """File names, with as many digits beyond six as it takes to tell the levels apart."""
+    names = ([f"im_{level:.{digits}g}.nc" for level in levels] for digits in range(6, 18))
+    return next(listed for listed in names if len(set(listed)) == len(levels))
+
+
+def write_level(
+    path: Path,
+    campaign: Campaign,
+    study: Study,
+    level: int,
+    read: Reader,
+    attributes: Mapping[str, Any],
+) -> dict[Status, int]:
+    """Write one level's dataset, and count its runs by status."""
+    counts = np.zeros(len(Status), np.int64)
+    shape = (*campaign.variants.shape, campaign.variants.samples)
+    with netCDF4.Dataset(path, "w") as file:
+        file.setncatts(dict(attributes))
+        _write_coordinates(file, campaign, study, level)
+        demands, status, collapsed = _create_variables(file, campaign, study)
+        for index, record in enumerate(campaign.records):
+            *peaks, codes = read(index, level)
+            if np.isnan(codes).any():
+                raise MissingRunsError(
+                    f"the store has lost runs of {record.name} at level {campaign.levels[level]:g}"
+                )
+            codes = codes.astype(np.uint8).reshape(shape)
+            counts += np.bincount(codes.ravel(), minlength=len(Status))
+            for variable, values in zip(demands, peaks, strict=True):
+                variable[..., index, :] = values.reshape(shape)
+            status[..., index, :] = codes
+            if collapsed is not None:
+                collapsed[..., index, :] = (codes == Status.COLLAPSED).astype(np.int8)
+    return {status: int(counts[status]) for status in Status}
+
+
+def _add(file: Any, name: str, dims: tuple[str, ...], values: Any, **attrs: str) -> None:
+    values = np.asarray(values)
+    text = values.dtype.kind == "U"
+    variable = file.createVariable(name, str if text else values.dtype, dims)
+    variable.setncatts({"units": "1"} | attrs)
+    variable[...] = values.astype(object) if text else values
+
+
+def _write_coordinates(file: Any, campaign: Campaign, study: Study, level: int) -> None:
+    variants, records = campaign.variants, campaign.records
+    for name, values in variants.swept.items():
+        file.createDimension(name, len(values))
+        _add(file, name, (name,), values, **parameter_attrs(study, name))
+    file.createDimension("record", len(records))
+    file.createDimension("sample", variants.samples)
+    _add(file, "record", ("record",), [r.name for r in records], long_name="record")
+    _add(file, "recording", ("record",), [r.recording for r in records], long_name="recording")
+    _add(file, "sample", ("sample",), np.arange(variants.samples), long_name="sample")
+    for name, values in variants.sampled.items():
+        _add(file, name, ("sample",), values, **parameter_attrs(study, name))
+    measure = _INTENSITY_NAMES[study.intensity.measure]
+    _add(file, "im", (), campaign.levels[level], units=study.intensity.units, long_name=measure)
+
+    scales, period = campaign.levels[level] / campaign.intensities.T, study.intensity.period
+    swept = isinstance(period, str) and period in variants.swept
+    dims = (str(period), "record") if swept else ("record",)
+    attrs = {"long_name": "scale factor of the record", "coordinates": "im recording"}
+    _add(file, "scale_factor", dims, scales if swept else scales[0], **attrs)
+
+
+def _create_variables(file: Any, campaign: Campaign, study: Study) -> tuple[list[Any], Any, Any]:
+    variants = campaign.variants
+
+    def create(name: str, kind: str, **attrs: Any) -> Any:
+        variable = file.createVariable(
+            name,
+            kind,
+            (*variants.swept, "record", "sample"),
+            chunksizes=(*variants.shape, 1, variants.samples),
+            fletcher32=True,
+            fill_value=False,
+            chunk_cache=2**20,
+        )
+        coordinates = " ".join(["im", "recording", *variants.sampled])
+        variable.setncatts({"units": "1", "coordinates": coordinates} | attrs)
+        return variable
+
+    model = study.structure
+    demands = [create(d.name, "f4", units=d.units, long_name=d.long_name) for d in model.demands]
+    status = create(
+        "status",
+        "u1",
+        long_name="how the run ended",
+        flag_values=np.array(list(Status), np.uint8),
+        flag_meanings=" ".join(status.name.lower() for status in Status),
+    )
+    collapsed = None
+    if model.can_collapse:
+        collapsed = create("collapsed", "i1", long_name="the structure collapsed", dtype="bool")
+    return demands, status, collapsed

@@ -1,0 +1,54 @@
+"""Removes the stored runs that a study no longer uses."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from isoabacus.simulation.campaign import Campaign
+from isoabacus.simulation.part import Part, Tile, write_part
+from isoabacus.simulation.store import Catalogue, damaged_parts, part_paths, read_parts, shelf_name
+
+
+@dataclass(frozen=True)
+class Pruned:
+    """How many stored runs went, and how many stay."""
+
+    removed: int
+    kept: int
+
+
+def prune_store(store: Path, campaign: Campaign, dry_run: bool = False) -> Pruned:
+    """Keep only the campaign's runs. A part is replaced before it goes, so none is at risk."""
+    current = shelf_name(campaign.model, campaign.stepping)
+    removed = kept = 0
+    for shelf in sorted(path for path in store.glob("*") if path.is_dir()):
+        damaged = damaged_parts(shelf)
+        parts = read_parts(path for path in part_paths(shelf) if path not in damaged)
+        catalogue, doomed = Catalogue(campaign, parts), list(damaged)
+        for part in parts:
+            tiles = _tiles_in_use(part, catalogue) if shelf.name == current else []
+            in_use = sum(len(tile.levels) * tile.keys.shape[1] for tile in tiles)
+            kept, removed = kept + in_use, removed + part.runs - in_use
+            if in_use < part.runs:
+                doomed.append(part.path)
+                if tiles and not dry_run:
+                    write_part(shelf, "pruned", tiles, part.origin | {"tasks": []})
+        if doomed and not dry_run:
+            for path in doomed:
+                path.unlink()
+            if not any(shelf.iterdir()):
+                shelf.rmdir()
+    return Pruned(removed, kept)
+
+
+def _tiles_in_use(part: Part, catalogue: Catalogue) -> list[Tile]:
+    campaign = catalogue.campaign
+    records, wanted = {record.digest for record in campaign.records}, campaign.levels.tolist()
+    tiles = []
+    for tile in part.tiles:
+        levels = [level for level in tile.levels if level in wanted]
+        if tile.record in records and levels and len(columns := catalogue.match(tile)[0]):
+            values = np.array([tile.values(level)[:, columns] for level in levels])
+            tiles.append(Tile(tile.record, levels, tile.keys()[:, columns], values))
+    return tiles

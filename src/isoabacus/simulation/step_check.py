@@ -1,0 +1,101 @@
+"""Repeats a seeded sample of a study's runs at a finer step, and reports their error."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from isoabacus.models.base import Array, Status
+from isoabacus.notices import Notice, attach_notices
+from isoabacus.simulation.campaign import Campaign
+from isoabacus.simulation.variants import Rows
+from isoabacus.study.config import StepCheck
+from isoabacus.study.sampling import uniform_stream
+
+ERROR_LIMIT = 0.015
+
+
+def choose_runs(campaign: Campaign, check: StepCheck) -> tuple[Rows, Rows, Rows]:
+    """The (record, level, variant) of distinct runs, whatever the order of the records."""
+    if campaign.runs <= check.runs:
+        drawn = np.arange(campaign.runs)
+    else:
+        # One run from each of equal stretches, so that every record has its share.
+        edges = np.linspace(0, campaign.runs, check.runs + 1).astype(np.int64)
+        offsets = uniform_stream(check.seed, "step check", check.runs) * np.diff(edges)
+        drawn = edges[:-1] + offsets.astype(np.int64)
+    shape = (len(campaign.records), len(campaign.levels), campaign.variants.count)
+    ranks, levels, rows = np.unravel_index(drawn, shape)
+    return np.argsort([record.name for record in campaign.records])[ranks], levels, rows
+
+
+def _run(campaign: Campaign, records: Rows, levels: Rows, rows: Rows) -> tuple[Array, Rows]:
+    model = campaign.model
+    peaks, status = np.empty((len(model.demands), len(rows))), np.empty(len(rows), np.int64)
+    for record in np.unique(records):
+        motion, mine = campaign.records[record], records == record
+        every_level = campaign.scales(record, np.arange(len(campaign.levels)), rows[mine])
+        scales = np.take_along_axis(every_level, levels[None, mine], axis=0)
+        values = campaign.values(rows[mine])
+        response = model.simulate(motion.acceleration, motion.dt, scales, values, campaign.stepping)
+        peaks[:, mine], status[mine] = response.demands[:, 0], response.status[0]
+    return peaks, status
+
+
+def check_step(campaign: Campaign, check: StepCheck, units: str) -> xr.Dataset:
+    """The content of step_check.nc. `units` are the intensity's.
+
+    A run's error is its difference from the finer run, less the demand's floor, over the
+    finer run's value.
+    """
+    records, levels, rows = choose_runs(campaign, check)
+    finer = replace(campaign, stepping=replace(campaign.stepping, refinement=check.refinement))
+    peaks, status = _run(campaign, records, levels, rows)
+    reference, finer_status = _run(finer, records, levels, rows)
+
+    demands = campaign.model.demands
+    excess = np.maximum(np.abs(peaks - reference) - [[d.floor] for d in demands], 0)
+    error = excess / np.maximum(reference, np.finfo(np.float32).tiny)
+    worst = np.fmax.reduce(error, axis=1)
+    differs = status != finer_status
+
+    def described(dims: tuple[str, ...], values: object, name: str, unit: str = "1") -> xr.Variable:
+        return xr.Variable(dims, values, {"units": unit, "long_name": name})
+
+    dataset = xr.Dataset(
+        {
+            "error": described(("demand", "run"), error, "relative error against the finer step"),
+            "worst_error": described(("demand",), worst, "largest relative error"),
+            "status_differs": described(("run",), differs, "the finer run ended another way"),
+        },
+        coords={
+            "demand": [demand.name for demand in demands],
+            "record": ("run", [campaign.records[record].name for record in records]),
+            "im": described(("run",), campaign.levels[levels], "intensity", units),
+            "variant": described(("run",), rows, "position among the systems and samples"),
+        },
+        attrs={"runs": len(rows), "refinement": check.refinement, "error_limit": ERROR_LIMIT},
+    )
+    failed = (status == Status.NON_FINITE) | (finer_status == Status.NON_FINITE)
+    return attach_notices(dataset, _notices(dataset, int((differs & ~failed).sum())))
+
+
+def _notices(dataset: xr.Dataset, changed_collapses: int) -> list[Notice]:
+    runs, worst = dataset.attrs["runs"], dataset["worst_error"]
+    trial = f"{runs:,} runs were repeated at 1/{dataset.attrs['refinement']} of the time step"
+    remedy = "Set `solver: {max_step: 0.001}`, or less, and compare the design values."
+    notices = []
+    if worst.notnull().any():
+        largest = f"the largest error is {float(worst.max()):.2%}, in {worst.idxmax().item()}"
+        over = int((dataset["error"] > ERROR_LIMIT).any("demand").sum())
+        if over:
+            message = f"{trial}: {over} differ by over {ERROR_LIMIT:.1%}, and {largest}. {remedy}"
+        else:
+            message = f"{trial}: {largest}."
+        notices.append(Notice("step_error" if over else "step_check", message, warning=over > 0))
+    if changed_collapses:
+        message = (
+            f"{trial}: {changed_collapses} collapse at one step and not at the other. {remedy}"
+        )
+        notices.append(Notice("step_collapse", message))
+    return notices

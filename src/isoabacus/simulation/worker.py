@@ -1,0 +1,99 @@
+"""Computes tasks and stores them as it goes."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from isoabacus.models.dispatch import active_isa
+from isoabacus.simulation.campaign import Campaign
+from isoabacus.simulation.part import Tile, write_part
+from isoabacus.simulation.plan import Plan
+from isoabacus.simulation.store import part_paths, read_parts
+
+SAVE_SECONDS = 30.0
+"""The most work that a killed job loses. More often would litter the store with files."""
+SAVE_BYTES = 64 * 2**20
+
+
+def finished_tasks(shelf: Path, writer: str) -> set[int]:
+    """The tasks that an earlier attempt at the same job has stored."""
+    return {task for part in read_parts(part_paths(shelf, writer)) for task in part.origin["tasks"]}
+
+
+class Worker:
+    """The one writer of its parts. Its threads take tasks from a common supply.
+
+    `on_progress` hears the number of runs of each finished task. Once `stop` is set, the
+    worker stores what it has and returns.
+    """
+
+    def __init__(
+        self,
+        campaign: Campaign,
+        plan: Plan,
+        shelf: Path,
+        writer: str,
+        stop: threading.Event,
+        on_progress: Callable[[int], None],
+    ) -> None:
+        self.campaign, self.plan, self.shelf, self.writer = campaign, plan, shelf, writer
+        self.stop, self.on_progress = stop, on_progress
+        self._lock = threading.Lock()
+        self._unsaved: dict[int, Tile] = {}
+        self._cpu_seconds, self._bytes, self._saved_at = 0.0, 0, time.monotonic()
+
+    def run(self, tasks: Iterable[int], threads: int = 1) -> None:
+        """Compute the tasks, and store every one that finished, whatever else happens."""
+        supply = iter(tasks)
+
+        def work() -> None:
+            try:
+                while not self.stop.is_set():
+                    with self._lock:
+                        task = next(supply, None)
+                    if task is None:
+                        return
+                    self._compute(task)
+            except BaseException:
+                self.stop.set()
+                raise
+
+        try:
+            with ThreadPoolExecutor(threads) as pool:
+                for thread in [pool.submit(work) for _ in range(threads)]:
+                    thread.result()
+        finally:
+            self._save()
+
+    def _compute(self, task: int) -> None:
+        campaign = self.campaign
+        record, levels, rows = self.plan.task(task)
+        start = time.thread_time()
+        response = campaign.simulate(record, levels, rows)
+        seconds = time.thread_time() - start
+        values = np.concatenate([response.demands, response.status[None]], dtype=np.float32)
+        tile = Tile(
+            campaign.records[record].digest,
+            campaign.levels[list(levels)].tolist(),
+            campaign.keys(rows),
+            values.swapaxes(0, 1),
+        )
+        with self._lock:
+            self._unsaved[task] = tile
+            self._cpu_seconds += seconds
+            self._bytes += values.nbytes
+            self.on_progress(response.status.size)
+            if time.monotonic() - self._saved_at > SAVE_SECONDS or self._bytes > SAVE_BYTES:
+                self._save()
+
+    def _save(self) -> None:
+        if self._unsaved:
+            tasks, tiles = list(self._unsaved), list(self._unsaved.values())
+            origin = {"isa": active_isa(), "cpu_seconds": self._cpu_seconds, "tasks": tasks}
+            write_part(self.shelf, self.writer, tiles, origin)
+        self._unsaved = {}
+        self._cpu_seconds, self._bytes, self._saved_at = 0.0, 0, time.monotonic()

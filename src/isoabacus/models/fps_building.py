@@ -51,9 +51,9 @@ class FpsBuilding(KernelModel):
     )
 
     def longest_step(self, values: Values) -> ArrayLike:
-        # Before it slips, the bearing is a stiff spring under the slab: 0.2 rad a step.
+        # Before it slips, the bearing is a stiff spring under the slab: 0.3 rad a step.
         stiffness = G * (values["friction"] / values["slip_displacement"] + 1 / values["radius"])
-        grip = np.sqrt(stiffness / (1 - values["mass_ratio"])) / 0.2
+        grip = np.sqrt(stiffness / (1 - values["mass_ratio"])) / 0.3
         # The kernel's one Newton step on friction holds while slope × step is under 0.7.
         friction = friction_slope(values) / 0.7
         return np.minimum(

@@ -40,7 +40,9 @@ class Collection:
         A file in a provider's format must be sound. An unrecognised one that cannot be read is
         passed over with a warning, but only among provider's files and when no hint is for it.
         """
-        start, refusals, faults = len(self.channels), [], []
+        start = len(self.channels)
+        refusals: list[InputError] = []
+        faults: list[InputError] = []
         for file, data in members:
             try:
                 self.add(data, file)

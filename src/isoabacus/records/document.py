@@ -36,7 +36,7 @@ class Document:
         if text.count("\n") > MAX_LINES:
             raise self.error(f"has more than the limit of {MAX_LINES:,} lines")
         self.lines = text.split("\n")
-        self._open_ended = not text[-1:].isspace()
+        self.open_ended = not text[-1:].isspace()
         while self.lines and not self.lines[-1].strip():
             self.lines.pop()
         if not self.lines:
@@ -192,7 +192,7 @@ class Document:
         the one shape, or stops before the one column, of those above it.
         """
         *above, last = (line[-_HEAD_WIDTH:] for line in self.lines[-13:])
-        if not self._open_ended or not re.search(r"[\d.]$", last) or re.search("[A-Za-z]{2}", last):
+        if not self.open_ended or not re.search(r"[\d.]$", last) or re.search("[A-Za-z]{2}", last):
             return
         above = [line for line in above if all(map(is_number, _pieces(line))) and line.strip()]
         pieces = [piece for line in (*above, last) for piece in _pieces(line)]
@@ -221,7 +221,7 @@ def fixed_cells(line: str, width: int) -> list[str]:
 
 def loose_cells(line: str) -> list[str]:
     """A line cut at spaces, and between decimal numbers that touch at a sign."""
-    cells = []
+    cells: list[str] = []
     for word in line.split():
         parts = re.split(r"(?<=[\d.])(?=[+-])", word)
         # Without a point in each part, it is a date or an exponent that lost its E.

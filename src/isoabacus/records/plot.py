@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -16,7 +17,7 @@ MAX_PLOTTED = 60
 SUFFIXES = (".png", ".pdf", ".svg")
 
 _PERIODS = np.geomspace(0.02, 10, 200)
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "font.size": 8,
     "axes.spines.top": False,

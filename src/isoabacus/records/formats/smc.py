@@ -7,7 +7,7 @@ from isoabacus.records.orientation import is_vertical
 NAME = "USGS SMC"
 
 _TYPE = (
-    r"^\s*\d (UNKNOWN|(?:UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|RESPONSE SPEC|FOURIER)"
+    r"^\s*\d (UNKNOWN|(?:UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|RESPONSE SPECTR|FOURIER)"
 )
 
 # Positions in the headers, counted from 1 as the format's description does.

@@ -40,7 +40,7 @@ class _Reader:
         self.stated = statements(grid.preamble)
         self.grid = without_size_rows(document, grid, self.stated)
         table, self.short_end = table_of(document, self.grid)
-        used = ~np.isnan(table).all(axis=0)
+        used = np.isfinite(table).sum(axis=0) > 0
         self.table = table[:, used]
         width = self.table.shape[1]
         self.header = header(grid.preamble, grid.dialect, width)
@@ -174,7 +174,7 @@ class _Reader:
         return [Series(values[: self.stated.count], self.stated.unit, self.agreed(dt))]
 
     def channels(self, columns: list[Column]) -> list[Series]:
-        if self.short_end:
+        if self.short_end or (self.document.open_ended and self.ends_first_in_last_row()):
             last = int(self.grid.indices[-1])
             raise self.document.error("is truncated: its last row is short", last)
         parts = {
@@ -226,6 +226,9 @@ class _Reader:
                 )
             )
         return series
+
+    def ends_first_in_last_row(self) -> bool:
+        return bool(np.isnan(self.table[-1, -1]) and not np.isnan(self.table[-2:, -1]).all())
 
     def without_integrals(
         self, data: list[int], parts: dict[int, Array], columns: list[Column], dt: float

@@ -30,10 +30,13 @@ def without_size_rows(document: Document, grid: Grid, stated: Statements) -> Gri
         unlike = len(first) != len(rest.row(0))
         # A sample could match the length by chance, so that alone is not enough.
         outlier = _stands_out(count, numbers.index(count), rest)
+        if len(numbers) == 1 and (filled % 1 != 0).mean() > 0.5:
+            # A lone whole number among fractions, which fits or would be the record's peak.
+            outlier |= count >= MIN_ROWS and (count == len(filled) or count > abs(filled).max())
         if count in (len(rest.widths), len(filled)) and (unlike or outlier or steps):
             stated.count, stated.dt = count, steps[0] if steps else stated.dt
             return rest
-        if (unlike and steps) or outlier:
+        if rows == 1 and ((unlike and steps) or outlier):
             suspect = count, steps, rest
     if suspect is None:
         return grid

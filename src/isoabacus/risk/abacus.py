@@ -28,14 +28,14 @@ from isoabacus.risk.layout import (
 from isoabacus.risk.rates import probability_in
 from isoabacus.risk.reliability import require_method
 from isoabacus.risk.sizing import Line, Sizes, read_bounds, read_sizes, solve_sizes, solved_bounds
-from isoabacus.risk.status import to_names
+from isoabacus.risk.status import FLAGS, to_names
 from isoabacus.study.risk_config import designed_demands
 from isoabacus.study.systems import curvature_radius
 
 if TYPE_CHECKING:
     from isoabacus.study.config import Study
 
-PROBABILITIES = (*(float(f"{m}e{e}") for e in range(-5, 0) for m in (1, 1.6, 2.5, 4, 6.3)),)
+PROBABILITIES = tuple(float(f"{m}e{e}") for e in range(-5, 0) for m in (1, 1.6, 2.5, 4, 6.3))
 """The grid of `design_curve`, to which the targets are added."""
 
 
@@ -60,7 +60,6 @@ def design_abacus(
     # Twelve digits undo the round-off of going from a probability to a rate and back.
     accepted = np.array([float(f"{p:.12g}") for p in probability_in(years, targets)])
     grid = np.union1d(PROBABILITIES, accepted[accepted < 1])
-    radii = {name: curvature_radius(study, name) for name in names}
 
     arrays = Collector(len(names), evidence.systems.size)
     for block in evidence.blocks(names):
@@ -70,11 +69,11 @@ def design_abacus(
         found = _values(block, fragility, reliability, rates, sizes)
         found |= _drivers(block, sizes.risk[:, 0])
         found |= _by_tail(block, fragility, hazard, rates[:1])
-        radius = radii[block.demand]
-        found["displacement_over_radius"] = found["design_value"] / (
-            np.nan if radius is None else block.take(radius)
-        )
         arrays.put(block.row, block.systems, found)
+    radii = [curvature_radius(study, name) for name in names]
+    arrays["displacement_over_radius"] = arrays["design_value"] / np.stack(
+        [evidence.systems.flatten(xr.DataArray(np.nan) if r is None else r) for r in radii]
+    )
     arrays["design_status"] = to_names(arrays["design_status"])
     arrays |= {"target_probability": accepted, "target_rate": targets}
 
@@ -90,6 +89,7 @@ def design_abacus(
         **evidence.attrs,
     }
     result = evidence.systems.dataset(arrays, _fields(study), coords, attrs)
+    result["design_curve_status"].attrs |= FLAGS
     return attach_notices(result, abacus_notices(result, demand, study))
 
 
@@ -104,10 +104,8 @@ def _values(
 ) -> dict[str, NDArray[Any]]:
     """The design value and the design curve with their bounds and shares, and the line."""
     direct = fragility.attrs["method"] == "direct"
-    low, high, failed = (
-        solved_bounds(block, reliability, rates) if direct else read_bounds(block, fragility, rates)
-    )
-    rate = block.take(reliability["annual_rate"])[..., None]
+    low, high, failed = (solved_bounds if direct else read_bounds)(block, reliability, rates)
+    rate = block.take(reliability, "annual_rate")[..., None]
     line = Line.through(block.thresholds, rate, block.evidence.study.design.years)
     outside = (sizes.value < line.first) | (sizes.value > line.last)
     shares = block.quadrature().shares(sizes.risk)
@@ -117,6 +115,7 @@ def _values(
         **{name: share[:, 0] for name, share in shares.items()},
         **{f"{name}_curve": share[:, 1:] for name, share in shares.items()},
         "design_status": sizes.status[:, 0],
+        "design_curve_status": sizes.status[:, 1:],
         "failed_resamples": np.where(np.isnan(rates[0]), np.nan, failed[:, 0]),
         "slope": line.slope[:, 0],
         "intercept": line.intercept[:, 0],
@@ -134,11 +133,9 @@ def _drivers(block: Block, risk: Array) -> dict[str, Array]:
     driving = np.exp([np.interp(0.5, row, log_im) for row in middles])
     driving = np.where(np.isnan(middles[:, 0]), np.nan, driving)
     # A record's scale factor is in proportion to the level.
-    unit_scale = (
-        block.take(evidence.demand["scale_factor"].isel(im=0), "record") / evidence.levels[0]
-    )
+    unit_scale = block.take(evidence.demand, "scale_factor")[:, 0] / evidence.levels[0]
     by_level = (share[:, None] * level_weights(evidence.log_im, log_im)).sum(axis=-1)
-    distance = block.take(evidence.demand["lognormal_distance"], "im")
+    distance = block.take(evidence.demand, "lognormal_distance")
     known = np.where(np.isnan(distance), 0.0, by_level)
     return {
         "driving_im": driving,
@@ -181,5 +178,6 @@ def _fields(study: Study) -> dict[str, Field]:
         "lognormal_distance": Field(each, "1", "gap between the runs and the lognormal, by risk"),
         "failed_resamples": Field(each, "1", "share of resamples with no design value"),
         "design_curve": Field(curve, DEMAND_UNITS, "demand exceeded with each probability"),
+        "design_curve_status": Field(curve, "1", "status of design_curve, as a flag"),
         **share_fields(curve, "_curve"),
     }

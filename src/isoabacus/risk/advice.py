@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
+from isoabacus.models.base import Array
 from isoabacus.notices import Notice
 from isoabacus.risk.status import explain
 
@@ -88,7 +90,7 @@ def abacus_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> Iter
     status = abacus["design_status"]
     status = status.isel(demand=abacus["target_rate"].notnull().values)
     yield from _statuses(status, "no_design_value", "design values do not exist")
-    yield from _pendulum(abacus)
+    yield from _pendulum(abacus, study)
     yield from _extrapolations(abacus, "design values", demand, study)
     if study.fragility.method != "direct":
         yield from _line(abacus)
@@ -141,18 +143,15 @@ def _extrapolations(
         yield Notice(
             "extrapolated_hazard",
             f"For {_count(large, share, subject)}, {_span(share, large, '.0%')} of the risk comes "
-            f"from beyond the hazard's own points, where its curve is extrapolated.{_tails(result)} "
-            "Compare the choices of `hazard.tail`, or give a curve that reaches further with "
+            f"from beyond the hazard's own points, where its curve is extrapolated."
+            f"{_tails(result)} Compare the choices of `hazard.tail`, or give a curve that reaches further with "
             "`hazard: {type: file}`.",
         )
 
 
 def _more_levels(study: Study) -> str:
     if study.intensity.levels == "auto":
-        return (
-            "Automatic levels follow the targets in the config: run again with this one as "
-            "`design.target`, or list a wider range under `intensity.levels`."
-        )
+        return "List a wider range under `intensity.levels`."
     method = "" if study.fragility.method == "direct" else " and `fragility.method: direct`"
     return f"Set `intensity.levels: auto`{method}."
 
@@ -187,9 +186,8 @@ def _line(abacus: xr.Dataset) -> Iterator[Notice]:
         )
 
 
-def _pendulum(abacus: xr.Dataset) -> Iterator[Notice]:
+def _pendulum(abacus: xr.Dataset, study: Study) -> Iterator[Notice]:
     ratio = abacus["displacement_over_radius"]
-    remedy = "A longer isolation period gives a larger radius, and more friction a shorter slide."
     if (impossible := ratio >= 1).any():
         yield Notice(
             "bearing_cannot_exist",
@@ -202,8 +200,18 @@ def _pendulum(abacus: xr.Dataset) -> Iterator[Notice]:
             "beyond_pendulum_law",
             f"{_count(beyond, ratio, 'bearing sizes')} are {_span(ratio, beyond, '.2f')} times "
             "the radius of curvature, and the linear pendulum law holds only to about "
-            f"{PENDULUM_LIMIT:g}. {remedy}",
+            f"{PENDULUM_LIMIT:g}. A larger radius, set by {_radius_settings(study)}, "
+            "lowers the ratio.",
         )
+
+
+def _radius_settings(study: Study) -> str:
+    """The parameters that the model's radii of curvature are worked out from."""
+    read: defaultdict[str, Array] = defaultdict(lambda: np.ones(1))
+    for demand in study.structure.demands:
+        if demand.radius and demand.name in study.limit_states:
+            demand.radius(read)
+    return " and ".join(f"`model.{name}`" for name in sorted(read))
 
 
 def _statuses(status: xr.DataArray, code: str, problem: str) -> Iterator[Notice]:

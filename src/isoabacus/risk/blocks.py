@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from isoabacus.errors import InputError
-from isoabacus.hazard.curve import hazard_curve
+from isoabacus.hazard.curve import HazardCurve, hazard_curve
 from isoabacus.models.base import Array
 from isoabacus.risk.bootstrap import Bootstrap, weighted_sum
 from isoabacus.risk.direct import DemandModel
@@ -26,7 +26,7 @@ from isoabacus.study.systems import intensity_period
 if TYPE_CHECKING:
     from isoabacus.study.config import Study
 
-BLOCK_SIZE = 400_000
+BLOCK_SIZE = 500_000
 """Values in a block's largest array. It bounds the memory, and changes no result."""
 
 
@@ -51,7 +51,10 @@ class Evidence:
         self.limit_demands = self.limits["limit_demand"].values
         self.limits |= describe_demands(study, self.limit_demands.tolist(), "limit_state")
         self.thresholds = self.limits["threshold"].values.reshape(-1, systems.size)
-        self._quadratures: dict[tuple[float, float, str | None], Quadrature] = {}
+        self.demands = demand["demand"].values.tolist()
+        self._curves: dict[tuple[float, str], HazardCurve] = {}
+        self._quadratures: dict[tuple[float, str, float], Quadrature] = {}
+        self._flat: dict[tuple[int, str], tuple[Hashable, NDArray[Any]]] = {}
 
     def require_limit_states(self) -> None:
         """Refuse a study whose thresholds were not counted in the demand statistics."""
@@ -77,11 +80,22 @@ class Evidence:
         """The risk integral's intensities and weights for one hazard curve."""
         if self.hazard is None:
             raise InputError("the risk needs a hazard", key=("hazard",))
-        key = (period, width, tail)
-        if key not in self._quadratures:
-            curve = hazard_curve(self.hazard, period, tail)
-            self._quadratures[key] = Quadrature.build(curve, self.levels, width)
-        return self._quadratures[key]
+        key = (period, tail or self.hazard.attrs["tail"])
+        if key not in self._curves:
+            self._curves[key] = hazard_curve(self.hazard, *key)
+        if (*key, width) not in self._quadratures:
+            self._quadratures[*key, width] = Quadrature.build(self._curves[key], self.levels, width)
+        return self._quadratures[*key, width]
+
+    def flat(self, dataset: xr.Dataset, name: str) -> tuple[Hashable, NDArray[Any]]:
+        """A variable as (row, system, ...), after the dimension of its rows, if it has one."""
+        key = (id(dataset), name)
+        if key not in self._flat:
+            array = dataset[name]
+            rows = [dim for dim in ("limit_state", "demand") if dim in array.dims]
+            rest = [str(dim) for dim in array.dims if dim not in (*rows, *self.systems.dims)]
+            self._flat[key] = (rows[0] if rows else None, self.systems.flatten(array, rows, rest))
+        return self._flat[key]
 
     def blocks(self, demands: Iterable[str]) -> Iterator[Block]:
         """Cover every system for each of these demands, which become rows 0, 1, ..."""
@@ -123,14 +137,14 @@ class Block:
     def quadrature(self, width: float = FINE, tail: str | None = None) -> Quadrature:
         return self.evidence.quadrature(self.period, width, tail)
 
-    def take(self, array: xr.DataArray, *after: str) -> NDArray[Any]:
-        """This block's part of a result variable, as ([threshold,] system, *after)."""
-        flatten = self.evidence.systems.flatten
-        if "limit_state" in array.dims:
-            return flatten(array, ("limit_state",), after)[self.states, self.systems]
-        if "demand" in array.dims:
-            array = array.sel(demand=self.demand)
-        return flatten(array, (), after)[self.systems]
+    def take(self, dataset: xr.Dataset, name: str) -> NDArray[Any]:
+        """This block's part of a variable of an earlier stage, as ([threshold,] system, ...)."""
+        rows, values = self.evidence.flat(dataset, name)
+        if rows == "limit_state":
+            return values[self.states, self.systems]
+        if rows == "demand":
+            values = values[self.evidence.demands.index(self.demand)]
+        return values[self.systems]
 
 
 class Sample:
@@ -139,7 +153,7 @@ class Sample:
     def __init__(self, block: Block, weights: Array) -> None:
         # No reference to the block is kept: a cycle would hold its arrays until a collection.
         evidence, systems = block.evidence, block.systems
-        row = evidence.demand["demand"].values.tolist().index(block.demand)
+        row = evidence.demands.index(block.demand)
         self._evidence, self._weights, self._thresholds = evidence, weights, block.thresholds
         self._place = (block.states, systems)
         self.moments = Moments.pool(
@@ -193,6 +207,11 @@ class Sample:
             (silent, Outcome.NO_EXCEEDANCE),
             (self._no_dispersion, Outcome.ZERO_DISPERSION),
         )
+
+    @property
+    def interpolable(self) -> NDArray[np.bool_]:
+        """Resamples that give a risk. One in which nothing responds gives a risk of zero."""
+        return (self.direct_status == Outcome.OK) | (self.direct_status == Outcome.NO_EXCEEDANCE)
 
     @cached_property
     def fit(self) -> Fit:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +11,6 @@ from isoabacus.models.base import Array
 from isoabacus.risk.bootstrap import total
 from isoabacus.risk.moments import LEAST_DISPERSION, Moments
 from isoabacus.risk.quadrature import Quadrature, table_line, table_normal
-
-CURVE_POINTS = 24
 
 COLLAPSE_FADE = np.log(2)
 """Below the lowest level its share of collapses falls to zero over this much of ln(im)."""
@@ -49,6 +46,11 @@ class DemandModel:
             _fill(moments.zero_share, 1.0),
             _fill(moments.collapse_share, np.nan),
         )
+
+    def exceedance(self, lognormal: Array) -> Array:
+        """The probability of exceeding at each level, given that of its lognormal runs."""
+        standing = (1 - self.collapse_share) * (1 - self.zero_share)
+        return self.collapse_share + standing * lognormal
 
     def collapse_rate(self, quadrature: Quadrature) -> Array:
         """Collapses per year, for each (system, resample)."""
@@ -123,39 +125,43 @@ class DemandHazard:
         """The rate of exceeding each value or collapsing, from each intensity."""
         return self.standing_risk(log_value) + self.collapsed[:, None]
 
-    @np.errstate(invalid="ignore", divide="ignore")
-    def solve(self, standing_rate: Array, halvings: int = 10, secants: int = 3) -> Array:
-        """The logarithm of the demand that standing runs exceed at each rate, or NaN.
+    def bracket(self, standing_rate: Array) -> tuple[Array, Array]:
+        """Logarithms of demands just either side of each root, by bisection on the table of Φ.
 
         The count of steps is fixed, so that no system's root depends on the others.
         """
+        # Nine standard deviations leave 1e-19 of a lognormal on the far side.
+        low = (self.log_mean - 9 * self.dispersion).min(axis=1)[:, None]
+        high = (self.log_mean + 9 * self.dispersion).max(axis=1)[:, None]
+        slope, offset = table_line(self.log_mean[:, None], self.dispersion[:, None])
+        for _ in range(11):
+            x = (low + high) / 2
+            shares = table_normal(offset - x.astype(np.float32)[..., None] * slope)
+            rarer = (shares * self.standing[:, None]).sum(axis=-1) < standing_rate
+            low, high = np.where(rarer, low, x), np.where(rarer, x, high)
+        return low, high
+
+    @np.errstate(invalid="ignore", divide="ignore")
+    def solve(self, standing_rate: Array) -> Array:
+        """The logarithm of the demand that standing runs exceed at each rate, or NaN."""
         possible = (standing_rate > 0) & (standing_rate < self.standing.sum(axis=1)[:, None])
-        goal = np.log(np.where(possible, standing_rate, 1.0))
+        goal = np.log(standing_rate)
 
         def excess(x: Array) -> Array:
             return np.log(np.maximum(self.standing_risk(x).sum(axis=-1), _TINY)) - goal
 
-        # Nine standard deviations leave 1e-19 of a lognormal on the far side.
-        low = (self.log_mean - 9 * self.dispersion).min(axis=1)[:, None]
-        high = (self.log_mean + 9 * self.dispersion).max(axis=1)[:, None]
-        at_low, at_high = excess(low), excess(high)
-        for step in range(halvings + secants + 1):
-            part = 0.5 if step < halvings else np.nan_to_num(at_low / (at_low - at_high)).clip(0, 1)
-            x = low + part * (high - low)
-            if step < halvings + secants:
-                at_x = excess(x)
-                rarer = at_x < 0
-                low, at_low = np.where(rarer, low, x), np.where(rarer, at_low, at_x)
-                high, at_high = np.where(rarer, x, high), np.where(rarer, at_x, at_high)
-        return np.where(possible, x, np.nan)
+        def secant(a: Array, at_a: Array, b: Array, at_b: Array) -> Array:
+            # The table's error can leave the root a little outside its bracket.
+            part = np.nan_to_num(at_a / (at_a - at_b), nan=0.0).clip(-0.5, 1.5)
+            return a + part * (b - a)
 
-    def curve_points(self, targets: Sequence[float]) -> Array:
-        """Logarithms of demands whose rates are evenly spread around every design's range."""
-        frequent = max([0.3, *(10 * target for target in targets)])
-        rare = min([1e-7, *(target / 100 for target in targets)])
-        top = np.minimum(frequent, 0.95 * self.standing.sum(axis=1))[:, None]
-        span = np.log(rare / np.maximum(top, 100 * rare))
-        return self.solve(top * np.exp(span * np.linspace(0, 1, CURVE_POINTS)), 8, 0)
+        low, high = self.bracket(standing_rate)
+        at_low, at_high = excess(low), excess(high)
+        x = secant(low, at_low, high, at_high)
+        at_x = excess(x)
+        rarer = at_x < 0
+        x = secant(x, at_x, np.where(rarer, low, high), np.where(rarer, at_low, at_high))
+        return np.where(possible, x, np.nan)
 
 
 @np.errstate(invalid="ignore", divide="ignore", over="ignore")

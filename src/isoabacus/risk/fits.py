@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,16 +28,23 @@ class Fit:
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def fit_line(x: Array, y: Array, weight: NDArray, axis: int) -> tuple[Array, Array, Array]:
-    """Slope, intercept and R² by weighted least squares. Points of no weight may be NaN."""
-    y = np.where(weight > 0, y, 0.0)
-    n = total(weight, axis)
-    x_mean, y_mean = total(weight * x, axis) / n, total(weight * y, axis) / n
-    dx, dy = x - np.expand_dims(x_mean, axis), y - np.expand_dims(y_mean, axis)
-    weighted = weight * dx
-    xy = total(weighted * dy, axis)
-    slope = xy / total(weighted * dx, axis)
-    return slope, y_mean - slope * x_mean, slope * xy / total(weight * dy * dy, axis)
+def fit_line(x: Array, y: Array, weight: NDArray[Any]) -> tuple[Array, Array, Array]:
+    """Slope, intercept and R² by weighted least squares, with points on the first axis.
+
+    A point of no weight may be NaN, and changes no bit of the result.
+    """
+    n, sx, sxx, sy, sxy, syy = [np.float64(0.0)] * 6
+    for xk, yk, wk in zip(x, y, weight, strict=True):
+        if wk.dtype == bool and wk.all():  # the usual case, at half the cost
+            wk, weighted = 1.0, yk
+        else:
+            yk = np.where(wk > 0, yk, 0.0)
+            weighted = wk * yk
+        n, sx, sxx = n + wk, sx + wk * xk, sxx + wk * xk * xk
+        sy, sxy, syy = sy + weighted, sxy + weighted * xk, syy + weighted * yk
+    covariance = sxy - sx * sy / n
+    slope = covariance / (sxx - sx * sx / n)
+    return slope, (sy - slope * sx) / n, np.minimum(slope * covariance / (syy - sy * sy / n), 1.0)
 
 
 def probit_regression(log_im: Array, probit: Array) -> Fit:
@@ -44,10 +52,14 @@ def probit_regression(log_im: Array, probit: Array) -> Fit:
 
     Levels where P is exactly 0 or 1, or unknown, have no point on that plane.
     """
+    probit = np.moveaxis(probit, -2, 0)
     usable = np.isfinite(probit)
-    slope, intercept, r_squared = fit_line(log_im[:, None], probit, usable, -2)
-    points = usable.sum(axis=-2)
-    never, always = (probit == -np.inf).any(axis=-2), (probit == np.inf).any(axis=-2)
+    slope, intercept, r_squared = fit_line(log_im, probit, usable)
+    if usable.all():
+        points, never, always = np.array(len(probit)), False, False
+    else:
+        points = usable.sum(axis=0)
+        never, always = (probit == -np.inf).any(axis=0), (probit == np.inf).any(axis=0)
     status = first_of(
         ((points < 2) & never & always, Outcome.SEPARATION),
         ((points == 0) & never, Outcome.NO_EXCEEDANCE),
@@ -98,7 +110,7 @@ def _newton(x: Array, hits: Array, runs: Array) -> tuple[Array, Array]:
     The log-likelihood is concave. Each fit stops by itself, so none depends on the others.
     """
     share = (hits + 0.5) / (runs + 1)
-    slope, intercept, _ = fit_line(x, ndtri(share), runs * (share * (1 - share)) ** 2, 0)
+    slope, intercept, _ = fit_line(x, ndtri(share), runs * (share * (1 - share)) ** 2)
     active = np.arange(slope.size)
     misses = runs - hits
     for _iteration in range(100):

@@ -9,12 +9,12 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from isoabacus.models.base import Array
 from isoabacus.notices import attach_notices
 from isoabacus.risk.advice import fragility_notices
-from isoabacus.risk.blocks import Block, Evidence, Sample
+from isoabacus.risk.blocks import Block, Evidence
 from isoabacus.risk.bootstrap import with_bounds
 from isoabacus.risk.layout import SWEPT, Collector, Field
+from isoabacus.risk.quadrature import table_line, table_normal
 from isoabacus.risk.status import Outcome, to_names
 from isoabacus.study.risk_config import designed_demands
 
@@ -67,13 +67,15 @@ def _fitted(block: Block) -> dict[str, NDArray[Any]]:
     )
     spread = np.where(np.isinf(median), 1.0, refit.dispersion)
     curve = ndtr((log_im - fit.log_median[..., None, :]) / fit.dispersion[..., None, :])
-    probits = (log_im - median[..., None, :]) / spread[..., None, :]
+    # Single precision is ample for a bound, and sorts in half the time.
+    probits = log_im.astype(np.float32) - median.astype(np.float32)[..., None, :]
+    probits /= spread.astype(np.float32)[..., None, :]
     low, high = bootstrap.bounds(probits, least=-np.inf)
     with np.errstate(over="ignore"):
         medians = np.exp(fit.log_median[..., 0]), np.exp(median)
     return {
         "probability": ndtr(block.estimate.probit[..., 0]),
-        **with_bounds("curve", curve[..., 0], ndtr(low), ndtr(high)),
+        **with_bounds("curve", curve[..., 0], ndtr(low, dtype=float), ndtr(high, dtype=float)),
         **bootstrap.interval("median", *medians),
         **bootstrap.interval("dispersion", fit.dispersion[..., 0], refit.dispersion),
         "r_squared": fit.r_squared[..., 0],
@@ -84,15 +86,13 @@ def _fitted(block: Block) -> dict[str, NDArray[Any]]:
 def _interpolated(block: Block) -> dict[str, NDArray[Any]]:
     """No curve but the points themselves."""
     log_threshold = np.log(block.thresholds)[..., None, None]
-
-    def points(sample: Sample) -> Array:
-        model = sample.model
-        over = (1 - model.zero_share) * ndtr((model.log_mean - log_threshold) / model.dispersion)
-        probability = model.collapse_share + (1 - model.collapse_share) * over
-        return np.where(sample.direct_status[:, None] == Outcome.OK, probability, np.nan)
-
-    curve = points(block.estimate)[..., 0]
-    low, high = block.evidence.bootstrap.bounds(points(block.resampled))
+    model, resampled = block.estimate.model, block.resampled.model
+    curve = model.exceedance(ndtr((model.log_mean - log_threshold) / model.dispersion))[..., 0]
+    curve = np.where(block.estimate.direct_status == Outcome.OK, curve, np.nan)
+    slope, offset = table_line(resampled.log_mean, resampled.dispersion)
+    curves = resampled.exceedance(table_normal(offset - log_threshold.astype(np.float32) * slope))
+    curves += np.where(block.resampled.interpolable, 0.0, np.nan)[:, None]
+    low, high = block.evidence.bootstrap.bounds(curves)
     none = np.full(block.thresholds.shape, np.nan)
     return {
         "probability": curve,

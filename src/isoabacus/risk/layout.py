@@ -47,16 +47,16 @@ class Systems:
         self, array: xr.DataArray, before: Sequence[str] = (), after: Sequence[str] = ()
     ) -> NDArray[Any]:
         """The array as (*before, system, *after), repeated along parameters that it lacks."""
-        for name, values in self.coords.items():
-            if name in array.dims and not np.array_equal(array[name].values, values.values):
-                array = array.sel({name: values.values})
-        sizes = {
-            **{name: array.sizes[name] for name in before},
-            **dict(zip(self.dims, self.shape, strict=True)),
-            **{name: array.sizes[name] for name in after},
-        }
-        shape = [*(sizes[name] for name in before), self.size, *(sizes[name] for name in after)]
-        return array.variable.set_dims(sizes).values.reshape(shape)
+        own = [name for name in self.dims if name in array.dims]
+        for name in own:
+            wanted = self.coords[name].values
+            if not np.array_equal(array.coords.variables[name].values, wanted):
+                array = array.sel({name: wanted})
+        values = array.values.transpose(array.get_axis_num([*before, *own, *after]))
+        head, tail = values.shape[: len(before)], values.shape[len(before) + len(own) :]
+        lacking = [len(before) + k for k, name in enumerate(self.dims) if name not in own]
+        values = np.broadcast_to(np.expand_dims(values, lacking), (*head, *self.shape, *tail))
+        return values.reshape(*head, self.size, *tail)
 
     def dataset(
         self,

@@ -9,6 +9,9 @@ from isoabacus.models.base import Array
 from isoabacus.risk.blocks import Block
 from isoabacus.risk.quadrature import COARSE
 from isoabacus.risk.status import Outcome
+from isoabacus.study.risk_config import target_rates
+
+CURVE_POINTS = 24
 
 
 def probability_in(years: float, rate: Array) -> Array:
@@ -19,7 +22,20 @@ def probability_in(years: float, rate: Array) -> Array:
 def stored_curves(block: Block, fragility: xr.Dataset) -> tuple[Array, Array]:
     """ln(median) and dispersion of a block's fragilities, for each (threshold, system)."""
     with np.errstate(divide="ignore"):
-        return np.log(block.take(fragility["median"])), block.take(fragility["dispersion"])
+        return np.log(block.take(fragility, "median")), block.take(fragility, "dispersion")
+
+
+def curve_points(block: Block) -> Array:
+    """Logarithms of demands (system, point) whose rates are spread around any design's target."""
+    targets = target_rates(block.evidence.study)
+    frequent = max([0.3, *(10 * target for target in targets)])
+    rare = min([1e-7, *(target / 100 for target in targets)])
+    hazard = block.estimate.model.at(block.quadrature())
+    top = np.minimum(frequent, 0.95 * hazard.standing.sum(axis=1))[:, None]
+    span = np.log(rare / np.maximum(top, 100 * rare))
+    low, high = hazard.bracket(top * np.exp(span * np.linspace(0, 1, CURVE_POINTS)))
+    # A small stagger keeps the points apart where the curve is a cliff.
+    return (low + high) / 2 + 1e-6 * np.arange(CURVE_POINTS)
 
 
 def resampled_fitted_rate(block: Block, log_median: Array, dispersion: Array, rate: Array) -> Array:
@@ -41,8 +57,7 @@ def resampled_standing_rate(block: Block, log_value: Array, rate: Array) -> Arra
     """Rates (system, point, resample) of exceeding values without collapse, beside `rate`."""
     sample = block.resampled
     ratio = sample.model.resampled_rate(block.estimate.model, block.quadrature(COARSE), log_value)
-    known = np.isin(sample.direct_status, (Outcome.OK, Outcome.NO_EXCEEDANCE))
-    return np.where(known[:, None], rate[..., None] * ratio, np.nan)
+    return np.where(sample.interpolable[:, None], rate[..., None] * ratio, np.nan)
 
 
 def resampled_collapse_rate(block: Block) -> Array:

@@ -22,20 +22,23 @@ from isoabacus.risk.layout import (
     share_fields,
 )
 from isoabacus.risk.rates import (
+    curve_points,
     probability_in,
     resampled_collapse_rate,
     resampled_fitted_rate,
     resampled_standing_rate,
     stored_curves,
 )
+from isoabacus.risk.sizing import Line
 from isoabacus.risk.status import Outcome
-from isoabacus.study.risk_config import designed_demands, target_rate, target_rates, thresholds_of
+from isoabacus.study.risk_config import designed_demands, target_rate, thresholds_of
 
 if TYPE_CHECKING:
     from isoabacus.study.config import Study
 
 _STATE = ("limit_state", SWEPT)
 _CURVE = ("demand", SWEPT, "point")
+_LINES = ("demand", SWEPT, "resample")
 _FIELDS = {
     "annual_rate": Field(_STATE, "1/year", "annual rate of exceedance"),
     "probability": Field(_STATE, "1", "probability of exceedance in the design life"),
@@ -47,6 +50,8 @@ _FIELDS = {
     "collapse_rate": Field((SWEPT,), "1/year", "annual rate of collapse"),
     "demand_value": Field(_CURVE, DEMAND_UNITS, "demand on its hazard curve"),
     "demand_hazard": Field(_CURVE, "1/year", "annual rate of exceeding demand_value"),
+    "resampled_slope": Field(_LINES, "1/demand_units", "slope of the resample's abacus line"),
+    "resampled_intercept": Field(_LINES, "1", "intercept of the resample's abacus line"),
 }
 
 
@@ -60,18 +65,25 @@ def integrate_risk(
     evidence = Evidence(demand, study, hazard)
     evidence.require_limit_states()
     require_method(fragility, study)
-    names = demand["demand"].values.tolist()
+    names, direct = evidence.demands, study.fragility.method == "direct"
     states = Collector(*evidence.thresholds.shape)
     curves = Collector(len(names), evidence.systems.size)
     for block in evidence.blocks(names):
         collapse = resampled_collapse_rate(block)
-        curves.put(block.row, block.systems, _demand_hazard(block, collapse))
-        if block.demand not in study.limit_states:
-            continue
-        direct = study.fragility.method == "direct"
-        risk, resampled = _direct(block, collapse) if direct else _fitted(block, fragility)
-        rates = evidence.bootstrap.interval("annual_rate", risk.sum(axis=-1), resampled)
-        states.put(block.states, block.systems, rates | block.quadrature().shares(risk))
+        curve = _demand_hazard(block, collapse)
+        if not direct:
+            curve["resampled_slope"] = curve["resampled_intercept"] = np.full_like(
+                collapse, np.nan, np.float32
+            )
+        if block.demand in study.limit_states:
+            risk, resampled = _direct(block, collapse) if direct else _fitted(block, fragility)
+            rates = evidence.bootstrap.interval("annual_rate", risk.sum(axis=-1), resampled)
+            states.put(block.states, block.systems, rates | block.quadrature().shares(risk))
+            if not direct:
+                line = Line.through(block.thresholds, resampled, study.design.years)
+                curve["resampled_slope"] = line.falling_slope.astype(np.float32)
+                curve["resampled_intercept"] = line.intercept.astype(np.float32)
+        curves.put(block.row, block.systems, curve)
 
     arrays = {**states, **curves, **_verdicts(states, study)}
     for end in ("", "_low", "_high"):
@@ -116,7 +128,7 @@ def _direct(block: Block, collapse: Array) -> tuple[Array, Array]:
 def _demand_hazard(block: Block, collapse: Array) -> dict[str, Array]:
     evidence, quadrature, model = block.evidence, block.quadrature(), block.estimate.model
     hazard = model.at(quadrature)
-    log_value = hazard.curve_points(target_rates(evidence.study))
+    log_value = curve_points(block)
     log_value = np.where(block.estimate.direct_status == Outcome.OK, log_value, np.nan)
     standing = hazard.standing_risk(log_value).sum(axis=-1)
     resampled = resampled_standing_rate(block, log_value, standing) + collapse[:, None]

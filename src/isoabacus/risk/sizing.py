@@ -15,7 +15,6 @@ from isoabacus.risk.quadrature import Quadrature
 from isoabacus.risk.rates import (
     probability_in,
     resampled_collapse_rate,
-    resampled_fitted_rate,
     stored_curves,
 )
 from isoabacus.risk.status import Codes, Outcome, first_of, to_codes
@@ -50,7 +49,7 @@ class Line:
         x, usable = thresholds[..., None], np.isfinite(rate) & (rate > 0)
         usable &= usable.sum(axis=0) > 1
         return cls(
-            *fit_line(x, np.log(probability_in(years, rate)), usable, 0),
+            *fit_line(x, np.log(probability_in(years, rate)), usable),
             np.where(usable, x, np.inf).min(axis=0),
             np.where(usable, x, -np.inf).max(axis=0),
         )
@@ -59,10 +58,14 @@ class Line:
     def falls(self) -> Array:
         return self.slope * (self.last - self.first) < -LEAST_DROP
 
-    def read(self, probability: Array) -> Array:
-        """Thresholds (system, probability, resample), or NaN where the line does not fall."""
-        slope = np.where(self.falls, self.slope, np.nan)[:, None]
-        return (np.log(probability)[:, None] - self.intercept[:, None]) / slope
+    @property
+    def falling_slope(self) -> Array:
+        return np.where(self.falls, self.slope, np.nan)
+
+
+def read_line(slope: Array, intercept: Array, probability: Array) -> Array:
+    """The thresholds (system, probability, resample) at which lines reach each probability."""
+    return (np.log(probability)[:, None] - intercept[:, None]) / slope[:, None]
 
 
 def solve_sizes(block: Block, quadrature: Quadrature, rates: Array) -> Sizes:
@@ -89,11 +92,11 @@ def solved_bounds(
     A resample's root is under x exactly when its rate at x is under the target. So the bounds
     are the roots of the band around the demand hazard curve.
     """
-    log_value = np.log(block.take(reliability["demand_value"], "point"))
+    log_value = np.log(block.take(reliability, "demand_value"))
     bounds = []
     for end, unbounded in (("low", 0.0), ("high", np.inf)):
-        collapse = block.take(reliability[f"collapse_rate_{end}"])[:, None]
-        band = block.take(reliability[f"demand_hazard_{end}"], "point")
+        collapse = block.take(reliability, f"collapse_rate_{end}")[:, None]
+        band = block.take(reliability, f"demand_hazard_{end}")
         value = read_curve(log_value, (band - collapse)[..., None], rates - collapse)
         bounds.append(np.where((band == unbounded).all(axis=1)[:, None], unbounded, value))
     failed = (block.resampled.direct_status != Outcome.OK)[:, None] | (
@@ -108,8 +111,8 @@ def read_sizes(block: Block, fragility: xr.Dataset, quadrature: Quadrature, rate
     log_median, dispersion = stored_curves(block, fragility)
     rate = quadrature.lognormal(log_median, dispersion).sum(axis=-1)
     line = Line.through(block.thresholds, rate[..., None], years)
-    value = line.read(probability_in(years, rates))[..., 0]
-    fits = to_codes(block.take(fragility["fit_status"]))[..., None]
+    value = read_line(line.falling_slope, line.intercept, probability_in(years, rates))[..., 0]
+    fits = to_codes(block.take(fragility, "fit_status"))[..., None]
     same_fault = (fits == fits[0]).all(axis=0) & (fits[0] != Outcome.OK)
     fundamental = np.isin(
         fits[0], (Outcome.TOO_FEW_RECORDS, Outcome.TOO_FEW_LEVELS, Outcome.ALL_COLLAPSED)
@@ -121,20 +124,19 @@ def read_sizes(block: Block, fragility: xr.Dataset, quadrature: Quadrature, rate
         (np.isnan(rates), Outcome.NO_TARGET),
         (np.isnan(line.slope), Outcome.TOO_FEW_THRESHOLDS),
         (~line.falls, Outcome.FLAT_LINE),
-        (value <= 0, Outcome.TARGET_TOO_FREQUENT),
+        (value <= 0, Outcome.THRESHOLDS_TOO_LARGE),
     )
     value = np.where(status == Outcome.OK, value, np.nan)
     curves = _curve_at(np.log(value), np.log(block.thresholds), log_median, dispersion)
     return Sizes(value, status, quadrature.lognormal(*curves))
 
 
-def read_bounds(block: Block, fragility: xr.Dataset, rates: Array) -> tuple[Array, Array, Array]:
+def read_bounds(block: Block, reliability: xr.Dataset, rates: Array) -> tuple[Array, Array, Array]:
     """Bounds on those values, and the share of resamples with none, for each (system, rate)."""
-    years = block.evidence.study.design.years
-    curves = stored_curves(block, fragility)
-    estimate = block.quadrature().lognormal(*curves).sum(axis=-1)
-    line = Line.through(block.thresholds, resampled_fitted_rate(block, *curves, estimate), years)
-    value = np.maximum(line.read(probability_in(years, rates)), 0.0)
+    lines = (block.take(reliability, f"resampled_{name}") for name in ("slope", "intercept"))
+    slope, intercept = (values.astype(float) for values in lines)
+    probability = probability_in(block.evidence.study.design.years, rates)
+    value = np.maximum(read_line(slope, intercept, probability), 0.0)
     value[resampled_collapse_rate(block)[:, None] >= rates[:, None]] = np.inf
     return *block.evidence.bootstrap.bounds(value), (~np.isfinite(value)).mean(axis=-1)
 
@@ -147,7 +149,7 @@ def _curve_at(
     It is that of the nearest fitted threshold, moved along the trend of all their medians.
     """
     fitted = np.isfinite(log_median)
-    trend = fit_line(log_threshold, log_median, fitted, 0)[0][:, None]
+    trend = fit_line(log_threshold, log_median, fitted)[0][:, None]
     gap = np.where(fitted[..., None], np.abs(log_threshold[..., None] - log_value), np.inf)
     nearest = (gap.argmin(axis=0), np.arange(len(log_value))[:, None])
     return log_median[nearest] + trend * (log_value - log_threshold[nearest]), dispersion[nearest]

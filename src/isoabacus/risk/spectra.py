@@ -23,10 +23,9 @@ from isoabacus.risk.layout import (
     demand_coords,
     share_fields,
 )
-from isoabacus.risk.rates import resampled_collapse_rate, resampled_standing_rate
+from isoabacus.risk.rates import curve_points, resampled_collapse_rate, resampled_standing_rate
 from isoabacus.risk.sizing import solve_sizes
 from isoabacus.risk.status import to_names
-from isoabacus.study.risk_config import target_rates
 
 if TYPE_CHECKING:
     from isoabacus.study.config import Study
@@ -51,7 +50,7 @@ def uniform_rate_spectra(demand: xr.Dataset, hazard: xr.Dataset, study: Study) -
         return None
     evidence = Evidence(demand, study, hazard)
     systems, bootstrap = evidence.systems, evidence.bootstrap
-    names, rates = demand["demand"].values.tolist(), np.sort(config.rates)
+    names, rates = evidence.demands, np.sort(config.rates)
     reference = _reference(systems, config.ratio_to or {})
     arrays = Collector(len(names), systems.size)
     for row, name in enumerate(names):
@@ -88,7 +87,7 @@ def uniform_rate_spectra(demand: xr.Dataset, hazard: xr.Dataset, study: Study) -
 def _resampled(block: Block, rates: Array, estimate: Array) -> Array:
     """The demand at each (system, rate, resample), read from the resample's own curve."""
     hazard = block.estimate.model.at(block.quadrature())
-    log_value = hazard.curve_points(target_rates(block.evidence.study))
+    log_value = curve_points(block)
     standing = hazard.standing_risk(log_value).sum(axis=-1)
     curves = resampled_standing_rate(block, log_value, standing)
     collapse = resampled_collapse_rate(block)

@@ -26,8 +26,15 @@ class Outcome(IntEnum):
     FLAT_LINE = 12
     COLLAPSE_GOVERNS = 13
     TARGET_TOO_FREQUENT = 14
-    NO_TARGET = 15
+    THRESHOLDS_TOO_LARGE = 15
+    NO_TARGET = 16
 
+
+FLAGS = {
+    "flag_values": np.array(list(Outcome), np.int8),
+    "flag_meanings": " ".join(outcome.name.lower() for outcome in Outcome),
+}
+"""The attributes of a variable that is too large to hold outcomes by name."""
 
 _WORDS = {
     "ok": "the data support the value",
@@ -49,6 +56,8 @@ _WORDS = {
     "it; the structure must be stronger",
     "target_too_frequent": "even the smallest size is exceeded less often than the target; "
     "ask for a smaller probability",
+    "thresholds_too_large": "every threshold is so much safer than the target that the line meets "
+    "it below zero; add smaller `limit_states`, or use `fragility.method: direct`",
     "no_target": "the config gives no target; set `design.target`",
 }
 

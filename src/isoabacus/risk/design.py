@@ -1,0 +1,162 @@
+"""Design values for any probability and life, from a finished study and with no new runs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from isoabacus.errors import InputError, suggest
+from isoabacus.hazard.curve import LOWEST_RATE
+from isoabacus.notices import Notice, attach_notices, notices_of
+from isoabacus.risk.abacus import design_abacus
+from isoabacus.risk.advice import SHARE_LIMIT, abacus_notices
+from isoabacus.risk.fragility import fit_fragility
+from isoabacus.risk.reliability import integrate_risk
+from isoabacus.study.config import Study
+from isoabacus.study.risk_config import (
+    DesignConfig,
+    designed_demands,
+    smallest_target_rate,
+    target_rate,
+)
+
+if TYPE_CHECKING:
+    from isoabacus.results import Results
+
+RAREST_RATE = 100 * LOWEST_RATE
+"""The risk integral ends at the lowest rate, and a target must lie well inside it."""
+
+
+def design_values(
+    results: Results,
+    probability: float,
+    years: float | None = None,
+    parameters: Mapping[str, float] | None = None,
+    demand: str | None = None,
+) -> xr.Dataset:
+    """What `abacus.nc` would hold had the study aimed at `probability` in `years`.
+
+    `years` defaults to the study's design life. `parameters` picks values of swept parameters:
+    between grid points every number is interpolated linearly, and outside the grid is an error.
+    Parameters that are not given stay dimensions. The notices include those of the study's inputs.
+    """
+    study, runs, hazard = results.study, results.demand, results.hazard
+    if not isinstance(study, Study):
+        raise InputError("a safety-factor study has failure rates, but no design values")
+    if not study.limit_states or study.hazard is None:
+        raise InputError("design values need a study with `limit_states` and a `hazard`")
+    if runs is None or hazard is None:
+        raise InputError(
+            "the results lack demand.nc or hazard.nc", hint="Run the study to its end."
+        )
+    asked = _asking(study, probability, study.design.years if years is None else years, demand)
+    point = _on_grid(study, parameters or {})
+    around = {name: _neighbours(study.swept[name], value) for name, value in point.items()}
+
+    near = runs.sel(around)
+    fragility = fit_fragility(near, asked)
+    reliability = integrate_risk(near, fragility, hazard, asked)
+    corners = design_abacus(near, fragility, reliability, hazard, asked)
+    corners = corners.sel(demand=[demand] if demand else designed_demands(study))
+    answer = corners.drop_dims("probability")
+    for name, value in point.items():
+        answer = _between(answer, name, value)
+    answer.attrs = {key: value for key, value in corners.attrs.items() if key != "notices"}
+    inputs = (results.demand, results.step_check, results.elastic_design, hazard, results.records)
+    notices = [
+        *abacus_notices(answer, near, study),
+        *_beyond_levels(answer, study),
+        *(notice for notice in notices_of(fragility) if notice.code == "few_recordings"),
+        *_interpolation(around),
+        *(notice for dataset in inputs if dataset is not None for notice in notices_of(dataset)),
+    ]
+    return attach_notices(answer, notices)
+
+
+def _asking(study: Study, probability: float, years: float, demand: str | None) -> Study:
+    """The study with the question as its design target."""
+    if not 0 < probability < 1:
+        raise InputError(
+            f"the probability must be between 0 and 1, not {probability:g}",
+            hint="For 0.15%, give 0.0015.",
+        )
+    if not 0 < years < math.inf:
+        raise InputError(f"the design life must be a positive number of years, not {years:g}")
+    if target_rate(probability, years) < RAREST_RATE:
+        raise InputError(
+            f"{probability:g} in {years:g} years is rarer than {RAREST_RATE:g} a year, "
+            "which is as far as the risk is integrated"
+        )
+    names = designed_demands(study)
+    if demand is not None and demand not in names:
+        raise InputError(
+            f"the study has no limit states for '{demand}'", hint=suggest(demand, names)
+        )
+    design = DesignConfig(years=float(years), target=float(probability))
+    return study.model_copy(update={"design": design})
+
+
+def _on_grid(study: Study, parameters: Mapping[str, float]) -> dict[str, float]:
+    """The swept parameters among those given, once each is known to lie within the study."""
+    for name, value in parameters.items():
+        if name in study.sampled:
+            raise InputError(f"'{name}' is sampled in this study, so it has no value to choose")
+        grid = study.swept.get(name) or ([study.fixed[name]] if name in study.fixed else None)
+        if grid is None:
+            hint = suggest(name, study.swept or study.fixed)
+            raise InputError(f"the study has no parameter '{name}'", hint=hint)
+        if not grid[0] <= value <= grid[-1]:
+            span = " to ".join(dict.fromkeys(f"{end:g}" for end in (grid[0], grid[-1])))
+            raise InputError(
+                f"{name}={value:.15g} is outside the study, which covers {span}",
+                hint="Add that value to the config and run it again: stored runs are reused.",
+            )
+        whole = any(p.name == name and p.integer for p in study.structure.parameters)
+        if whole and value != round(value):
+            raise InputError(f"'{name}' is a whole number, not {value:g}")
+    return {name: float(parameters[name]) for name in study.swept if name in parameters}
+
+
+def _neighbours(grid: list[float], value: float) -> list[float]:
+    return sorted({max(v for v in grid if v <= value), min(v for v in grid if v >= value)})
+
+
+def _between(corners: xr.Dataset, name: str, value: float) -> xr.Dataset:
+    """Interpolate along a parameter. A fault or a flag on either side carries over."""
+    first, last = (corners.isel({name: end}, drop=True) for end in (0, -1))
+    ends, result = corners[name].values, first.copy()
+    for key, array in first.data_vars.items():
+        if len(ends) == 1 or name not in corners[key].dims:
+            continue
+        if array.dtype == bool:
+            values = array.values | last[key].values
+        elif array.dtype.kind == "f":
+            part = (value - ends[0]) / (ends[1] - ends[0])
+            values = (1 - part) * array.values + part * last[key].values
+        else:
+            values = np.where(array.values == "ok", last[key].values, array.values)
+        result[key] = array.copy(data=values)
+    return result.assign_coords({name: ((), value, corners[name].attrs)})
+
+
+def _beyond_levels(answer: xr.Dataset, study: Study) -> list[Notice]:
+    """Automatic levels were chosen for the config's targets, which may be less rare than this."""
+    rarer = float(answer["target_rate"].min()) < (smallest_target_rate(study) or 0.0)
+    unsimulated = (answer["share_unsimulated"] > SHARE_LIMIT).any()
+    if not (study.intensity.levels == "auto" and rarer and unsimulated):
+        return []
+    message = (
+        "The levels were chosen for the study's own targets, and this one is rarer. "
+        "Make it `design.target` and run again: stored runs are reused."
+    )
+    return [Notice("rarer_than_study", message)]
+
+
+def _interpolation(around: Mapping[str, list[float]]) -> list[Notice]:
+    spans = [f"{name} = {v[0]:g} and {v[1]:g}" for name, v in around.items() if len(v) == 2]
+    message = f"The values are interpolated linearly between {'; '.join(spans)}."
+    return [Notice("interpolated", message, warning=False)] if spans else []

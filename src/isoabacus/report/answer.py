@@ -74,7 +74,7 @@ def _add_spectra(found: Answer, spectra: xr.Dataset, systems: Systems) -> None:
         for demand, which in enumerate(quantities(spectra)):
             for k, rate in enumerate(spectra["rate"].values):
                 peak = largest(spectra, name, {"demand": demand, "rate": k})
-                label = which.label if name == "spectrum" else capital(words(which.name))
+                label = which.label if name == "spectrum" else capital(which.long_name)
                 place = MISSING if peak is None else systems.describe(peak)
                 rows.append([label, f"{rate:g}", place, _largest_text(spectra, name, peak)])
         header = ["Demand", "Rate per year", "At", f"Peak ({interval_name(spectra)})"]

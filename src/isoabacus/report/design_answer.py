@@ -58,13 +58,13 @@ def design_answer(abacus: xr.Dataset, systems: Systems) -> Answer:
         groups = list(_groups(abacus, demand, keys))
         size = count // math.prod(len(sweep.values) for sweep in keys)
         header = [with_units(capital(words(sweep.name)), sweep.units) for sweep in keys]
-        note = f"Each row covers {size:,} systems, and describes the one that needs most. " * (
-            size > 1
-        )
+        note = f"Each row covers {size:,} systems, and tells of the largest value. " * (size > 1)
         if len(groups) * size < count:
             note += f"Shows {len(groups) * size:,} of {count:,} systems. "
-        answer.sentences.append(_sentence(abacus, demand, which, target))
-        answer.grids.append(_values(abacus, which, header, groups, size, note))
+        missing = status_note("value", at(abacus, "design_status", {"demand": demand}).flat)
+        missing += "." * bool(missing)
+        answer.sentences.append(f"{_sentence(abacus, demand, which, target)} {missing}".strip())
+        answer.grids.append(_values(abacus, which, header, groups, size, note + missing))
         answer.details.append(_by_tail(abacus, which, header, groups, note))
     return answer
 
@@ -81,11 +81,9 @@ def _sentence(abacus: xr.Dataset, demand: int, which: Quantity, target: float) -
     where = {"demand": demand}
     values = at(abacus, "design_value", where)
     start = f"{capital(which.long_name)}, for a probability of {target_text(target, abacus)}:"
-    missing = status_note("value", at(abacus, "design_status", where).flat)
-    missing += "." * bool(missing)
     worst = largest(abacus, "design_value", where)
     if worst is None:
-        return f"{start} no design value. {missing}".strip()
+        return f"{start} no design value."
     value, ends = at(abacus, "design_value", worst), bounds(abacus, "design_value", worst)
     band = quantity(f"{number(ends[0])} to {number(ends[1])}", which.units)
     band = "no interval" if np.isnan(ends).all() else f"{interval_name(abacus)} {band}"
@@ -93,7 +91,7 @@ def _sentence(abacus: xr.Dataset, demand: int, which: Quantity, target: float) -
         return f"{start} {quantity(number(value), which.units)} ({band})."
     count = counted(int(np.isfinite(values).sum()), "system")
     extent = quantity(span(values), which.units)
-    return f"{start} {extent} over {count} (largest: {band}). {missing}".strip()
+    return f"{start} {extent} over {count} (largest: {band})."
 
 
 def _values(
@@ -120,13 +118,11 @@ def _values(
                 "share_extrapolated_hazard",
             )
         )
-        lacking = int(np.isnan(values).sum())
-        text = interval(value, low, high) + f", {lacking} with none" * bool(lacking)
-        return [*least, text, percent(unsimulated), percent(extrapolated)]
+        return [*least, interval(value, low, high), percent(unsimulated), percent(extrapolated)]
 
     value = f"{'Largest' if size > 1 else 'Value'} ({interval_name(abacus)})"
     return Grid(
-        with_units(f"Design value of {words(which.name)}", which.units),
+        f"{which.label}: design value",
         [
             *header,
             *["Smallest"] * (size > 1),
@@ -157,9 +153,7 @@ def _by_tail(
         ]
 
     return Grid(
-        with_units(
-            f"Design value of {words(which.name)} under each tail of the hazard", which.units
-        ),
+        f"{which.label}: design value under each tail",
         [*header, *(capital(words(tail)) + ", in use" * (tail == in_use) for tail in tails)],
         [group.labels + cells(group) for group in groups],
         f"{note}In brackets, the share of the risk from levels not simulated.",

@@ -8,14 +8,13 @@ from collections import defaultdict
 from itertools import groupby
 
 import numpy as np
-from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike
 
 from isoabacus.report import lettering
 from isoabacus.report.chart import ALERT, Band, Chart, Key, Line, Mark, Panel, Rule, Scale, Shade
 from isoabacus.report.scales import Ruler, fit
-from isoabacus.report.sheet import EDGE, LEADING, Sheet
+from isoabacus.report.sheet import EDGE, FRAME, GRID, LEADING, PAPER, Sheet
 from isoabacus.report.text import capital
 
 _PAGE, _SINGLE = 7.2, 5.4
@@ -26,16 +25,17 @@ _GRID, _FRAME = "#e4e4e4", "#555555"
 _BAND_ALPHA, _SHADE_ALPHA = 0.16, 0.07
 
 
-def draw(chart: Chart, label: str = "") -> Figure:
-    """The figure of a chart, marked with its data label."""
+def draw(chart: Chart, label: str = "") -> Sheet:
+    """The drawing of a chart, marked with its data label."""
     sheet = Sheet(_PAGE if sum(map(len, chart.panels)) > 1 else _SINGLE)
-    top = sheet.paragraph(chart.title, EDGE, _TITLE, 2, weight="bold")
-    top = sheet.paragraph(capital(label), top, _NORMAL, 1, color=ALERT)
+    top = sheet.paragraph(chart.title, EDGE, _TITLE, 2, bold=True)
+    top = sheet.paragraph(capital(label), top, _NORMAL, 1, colour=ALERT)
     top = _legend(sheet, chart.legend, top + 0.03)
     for _, rows in groupby(chart.panels, key=lambda row: row[0].strip):
         top = _grid(sheet, list(rows), top + 0.05)
-    top = sheet.paragraph(chart.footnote, top, _SMALL, 10, color=_FRAME)
-    return sheet.finish(top + EDGE)
+    top = sheet.paragraph(chart.footnote, top, _SMALL, 10, colour=_FRAME)
+    sheet.height = round(top + EDGE, 2)
+    return sheet
 
 
 def _legend(sheet: Sheet, keys: list[Key], top: float) -> float:
@@ -90,7 +90,7 @@ def _grid(sheet: Sheet, rows: list[list[Panel]], top: float) -> float:
             _panel(sheet, panel, box, x, y)
             for k, line in enumerate(reversed(titles[c])):
                 rise = 0.04 + k * _SMALL * LEADING
-                sheet.text(left + width / 2, top - rise, line, _SMALL, ha="center")
+                sheet.text(left + width / 2, top - rise, line, _SMALL, anchor=0.5)
             if own_y[r][c]:
                 _y_axis(sheet, box, y, y_labels[panel.y], numbers)
             if c >= len(below) or below[c].x != panel.x:
@@ -117,37 +117,44 @@ def _rulers(rows: list[list[Panel]], axis: str, inches: float) -> dict[Scale, Ru
 def _x_axis(sheet: Sheet, box: Bbox, ruler: Ruler, label: str) -> float:
     top = box.y0 + _TICK + _SMALL * LEADING
     for place, text in zip(ruler.place(ruler.ticks), ruler.labels, strict=True):
-        sheet.text(box.x0 + place * box.width, top - 0.015, text, _SMALL, ha="center")
+        sheet.text(box.x0 + place * box.width, top - 0.015, text, _SMALL, anchor=0.5)
     for line in lettering.wrap(label, _NORMAL, box.width + 0.1, 3):
         top += _NORMAL * LEADING
-        sheet.text(box.x0 + box.width / 2, top, line, _NORMAL, ha="center")
+        sheet.text(box.x0 + box.width / 2, top, line, _NORMAL, anchor=0.5)
     return top + 0.1
 
 
 def _y_axis(sheet: Sheet, box: Bbox, ruler: Ruler, label: list[str], numbers: float) -> None:
     for place, text in zip(ruler.place(ruler.ticks), ruler.labels, strict=True):
-        sheet.text(box.x0 - 0.055, box.y0 + place * box.height + 0.033, text, _SMALL, ha="right")
+        sheet.text(box.x0 - 0.055, box.y0 + place * box.height + 0.033, text, _SMALL, anchor=1)
     for k, line in enumerate(reversed(label)):
         left = box.x0 - numbers - 0.12 - k * _NORMAL * LEADING
         middle = box.y0 + box.height / 2
-        sheet.text(left, middle, line, _NORMAL, ha="center", rotation=90, rotation_mode="anchor")
+        sheet.text(left, middle, line, _NORMAL, anchor=0.5, upright=True)
 
 
 def _panel(sheet: Sheet, panel: Panel, box: Bbox, x: Ruler, y: Ruler) -> None:
     across, up = box.x0 + x.place(x.ticks) * box.width, box.y0 + y.place(y.ticks) * box.height
-    grid = [[(at, box.y0), (at, box.y1)] for at in across]
-    grid += [[(box.x0, at), (box.x1, at)] for at in up]
-    sheet.strokes(grid, _GRID, 0.4, 0)
-    frame = [[*_corners(box), (box.x0, box.y0)]]
-    frame += [[(at, box.y0), (at, box.y0 + _TICK)] for at in across]
-    frame += [[(box.x0, at), (box.x0 - _TICK, at)] for at in up]
-    sheet.strokes(frame, _FRAME, 0.55, 3)
+    rule, frame = Line((), (), _GRID, width=0.4), Line((), (), _FRAME, width=0.55)
+    sheet.line(*_strokes(across, box.y0, box.y1), rule, layer=GRID)
+    sheet.line(*_strokes(up, box.x0, box.x1)[::-1], rule, layer=GRID)
+    sheet.line(*_strokes(across, box.y0, box.y0 + _TICK), frame, layer=FRAME)
+    sheet.line(*_strokes(up, box.x0, box.x0 - _TICK)[::-1], frame, layer=FRAME)
+    sheet.line(*_strokes(box.intervalx, box.y0, box.y1), frame, layer=FRAME)
+    sheet.line(*_strokes(box.intervaly, box.x0, box.x1)[::-1], frame, layer=FRAME)
     for mark in panel.marks:
         _mark(sheet, mark, box, x, y)
-    paper = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.6}
-    for k, line in enumerate(lettering.wrap(panel.note, _SMALL - 0.5, box.width - 0.1, 4)):
-        top = box.y1 + (k + 1) * _SMALL * LEADING
-        sheet.text(box.x0 + 0.05, top, line, _SMALL - 0.5, color=ALERT, bbox=paper)
+    size, left = _SMALL - 0.5, box.x0 + 0.05
+    for k, line in enumerate(lettering.wrap(panel.note, size, box.width - 0.1, 4)):
+        top, right = box.y1 + (k + 1) * size * LEADING, left + lettering.width(line, size)
+        paper = Bbox.from_extents(left, top + 0.025, right, top - 0.075)
+        sheet.fill([_corners(paper)], "white", 0.8, layer=PAPER)
+        sheet.text(left, top, line, size, colour=ALERT)
+
+
+def _strokes(places: np.ndarray, start: float, end: float) -> tuple[np.ndarray, np.ndarray]:
+    """Parallel strokes, as one line with gaps."""
+    return np.repeat(places, 3), np.tile([start, end, np.nan], len(places))
 
 
 def _mark(sheet: Sheet, mark: Mark, box: Bbox, x: Ruler, y: Ruler) -> None:
@@ -159,7 +166,7 @@ def _mark(sheet: Sheet, mark: Mark, box: Bbox, x: Ruler, y: Ruler) -> None:
 
     match mark:
         case Line():
-            sheet.line(np.ravel(across(mark.x)), np.ravel(up(mark.y)), mark, box)
+            sheet.line(across(mark.x), up(mark.y), mark, box)
         case Rule(axis="x"):
             sheet.line(across([mark.value] * 2), [box.y0, box.y1], _look(mark), box)
         case Rule():

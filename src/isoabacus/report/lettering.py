@@ -1,36 +1,53 @@
-"""Text on figures: in the one font that matplotlib ships, measured, and never read as markup."""
+"""Text on figures: as outlines in the font that matplotlib ships, and never read as markup.
 
-from functools import cache
+Laying out text and embedding a font would take two thirds of the time of drawing.
+"""
+
+from functools import cache, lru_cache
 from pathlib import Path
 
 import matplotlib
+import numpy as np
+from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font, LoadFlags
+from matplotlib.path import Path as Outline
+from matplotlib.textpath import TextToPath
 
 from isoabacus.report.text import printable, shorten
 
-FAMILY = "DejaVu Sans"
-_MEASURING_SIZE = 100
+_OUTLINER = TextToPath()
+_EM = TextToPath.FONT_SCALE
+
+
+def _file(bold: bool) -> Path:
+    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
+    return Path(matplotlib.get_data_path(), "fonts", "ttf", name)
 
 
 @cache
-def _font() -> FT2Font:
-    font = FT2Font(str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")))
-    font.set_size(_MEASURING_SIZE, 72)
+def _font(bold: bool) -> FT2Font:
+    font = FT2Font(str(_file(bold)))
+    font.set_size(_EM, 72)
     return font
 
 
 @cache
 def _advance(character: str) -> float:
-    glyph = _font().load_char(ord(character), flags=LoadFlags.NO_HINTING)
-    return glyph.linearHoriAdvance / 65536 / _MEASURING_SIZE
+    glyph = _font(False).load_char(ord(character), flags=LoadFlags.NO_HINTING)
+    return glyph.linearHoriAdvance / 65536 / _EM
 
 
-def drawable(text: str) -> str:
-    """Text with each character that the font lacks spelt as its code, such as <U+6A4B>."""
-    return "".join(
-        character if _font().get_char_index(ord(character)) else f"<U+{ord(character):04X}>"
-        for character in printable(text)
-    )
+@cache
+def _drawable(character: str) -> str:
+    known = all(_font(bold).get_char_index(ord(character)) for bold in (False, True))
+    return character if known else f"<U+{ord(character):04X}>"
+
+
+@lru_cache(maxsize=4096)
+def outline(text: str, bold: bool) -> Outline:
+    """The shape of a line of drawable text, in inches for a size of one point."""
+    vertices, codes = _OUTLINER.get_text_path(FontProperties(fname=_file(bold)), text, ismath=False)
+    return Outline(np.reshape(vertices, (-1, 2)) / _EM / 72, codes)
 
 
 def width(text: str, points: float) -> float:
@@ -39,9 +56,12 @@ def width(text: str, points: float) -> float:
 
 
 def wrap(text: str, points: float, inches: float, most: int) -> list[str]:
-    """Drawable lines no wider than `inches`. What `most` lines cannot hold is cut short."""
+    """Drawable lines no wider than `inches`. What `most` lines cannot hold is cut short.
+
+    A character that the font lacks is spelt as its code, such as <U+6A4B>.
+    """
     lines: list[str] = []
-    for word in drawable(text).split(" ") if text else ():
+    for word in "".join(map(_drawable, printable(text))).split(" ") if text else ():
         if lines and (len(lines) == most or width(f"{lines[-1]} {word}", points) <= inches):
             lines[-1] += f" {word}"
         else:

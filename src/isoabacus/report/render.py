@@ -1,6 +1,5 @@
 """Writes a chart to image files, which depend on nothing but the chart."""
 
-import io
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,45 +8,37 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from isoabacus.files import atomic_path
-from isoabacus.report import lettering
-from isoabacus.report.chart import INK, Chart
+from isoabacus.report.chart import Chart
 from isoabacus.report.layout import draw
 from isoabacus.report.sheet import DPI
+from isoabacus.report.text import printable
 
 FORMATS = ("png", "pdf")
-_STYLE = {
-    "font.family": lettering.FAMILY,
-    "text.parse_math": False,
-    "text.color": INK,
-    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
-    "svg.hashsalt": "isoabacus",
-    "agg.path.chunksize": 10_000,
-}
-_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def save(chart: Chart, paths: Sequence[Path], label: str = "") -> None:
-    """Draw a chart, marked with its data label, to PNG, PDF or SVG files."""
-    with matplotlib.style.context(["default", _STYLE]):
-        figure = draw(chart, label)
+    """Draw a chart, marked with its data label, to PNG or PDF files."""
+    # The text is drawn as shapes, so a file's properties give its words to programs.
+    title = printable(f"{chart.title} ({label})" if label else chart.title)
+    with matplotlib.style.context(["default", {"agg.path.chunksize": 10_000}]):
+        figure = draw(chart, label).figure()
         for path in paths:
-            content = _encode(figure, path.suffix.lower().removeprefix("."))
             with atomic_path(path) as temporary:
-                temporary.write_bytes(content)
+                if path.suffix == ".png":
+                    _save_png(figure, temporary, title)
+                else:
+                    figure.savefig(temporary, metadata={"Title": title, "CreationDate": None})
 
 
-def _encode(figure: Figure, kind: str) -> bytes:
-    buffer = io.BytesIO()
-    if kind == "png":
-        canvas = FigureCanvasAgg(figure)
-        canvas.draw()
-        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        _indexed(image).save(buffer, "png", dpi=(DPI, DPI))
-    else:
-        figure.savefig(buffer, format=kind, metadata=_UNDATED[kind])
-    return buffer.getvalue()
+def _save_png(figure: Figure, path: Path, title: str) -> None:
+    canvas, properties = FigureCanvasAgg(figure), PngInfo()
+    canvas.draw()
+    properties.add_text("Title", title)
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    _indexed(image).save(path, dpi=(DPI, DPI), pnginfo=properties)
 
 
 def _indexed(image: Image.Image) -> Image.Image:

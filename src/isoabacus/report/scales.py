@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from isoabacus.report.chart import Band, Line, Mark, Rule, Scale
 
 _MARGIN = 0.04
+_DIGIT = 0.056
+"""The width in inches of a character in a tick's label."""
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -51,8 +53,11 @@ def fit(scale: Scale, marks: Iterable[Mark], axis: str, inches: float) -> Ruler:
         low -= margin
     if scale.high is None:
         high += margin
-    room = max(3, round(inches * (2.7 if axis == "x" else 4.0)))
-    ticks, labels = (_log_ticks if scale.log else _linear_ticks)(low, high, room)
+    for room in range(min(max(round(inches * 4.5), 3), 12), 2, -1):
+        ticks, labels = (_log_ticks if scale.log else _linear_ticks)(low, high, room)
+        gap = np.diff([forward(tick) for tick in ticks]).min(initial=np.inf) / (high - low)
+        if axis == "y" or gap * inches > _DIGIT * max(map(len, labels), default=0) + 0.07:
+            break
     return Ruler(scale.log, back(low), back(high), ticks, labels)
 
 
@@ -70,7 +75,7 @@ def _extent(marks: Iterable[Mark], axis: str, log: bool) -> Iterator[np.ndarray]
 
 def _linear_ticks(low: float, high: float, room: int) -> tuple[list[float], list[str]]:
     slack = 1e-9 * (high - low)
-    candidates = MaxNLocator(room, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+    candidates = MaxNLocator(room, steps=[1, 2, 5, 10]).tick_values(low, high)
     ticks = [
         0.0 if abs(tick) < slack else float(tick)
         for tick in candidates

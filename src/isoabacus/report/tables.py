@@ -49,6 +49,8 @@ def tables(results: Results) -> Tables:
             dims = set(dataset[first].dims)
             alike = [key for key, array in dataset.data_vars.items() if set(array.dims) == dims]
             table = dataset[[first, *(key for key in alike if key != first), *others]]
+            if name == "demand_hazard" and results.demand is not None:
+                table = table.assign_coords(demand_units=results.demand["demand_units"])
             found[name] = table.drop_vars("demand_long_name", errors="ignore")
     if results.elastic_design is not None:
         found["elastic_design"] = results.elastic_design

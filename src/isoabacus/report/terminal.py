@@ -1,12 +1,15 @@
 """Sentences and tables for the terminal, where no name is read as markup or as a control."""
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
 from isoabacus.report.content import Grid
 from isoabacus.report.text import printable
+
+_NARROWEST = 12
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -18,7 +21,14 @@ def table(grid: Grid) -> RenderableType:
     """A grid under its title. A narrow terminal wraps a number, and never cuts it short."""
     body = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for k, name in enumerate(grid.header):
-        body.add_column(plain(name), justify="left" if k < grid.keys else "right", overflow="fold")
+        # A heading wraps before the cells under it have to.
+        texts = [*printable(name).split(), *(printable(row[k]) for row in grid.rows)]
+        body.add_column(
+            plain(name),
+            justify="left" if k < grid.keys else "right",
+            overflow="fold",
+            max_width=max(_NARROWEST, *map(cell_len, texts)),
+        )
     for row in grid.rows:
         body.add_row(*map(plain, row))
     title = [plain(grid.title, "bold")] if grid.title else []

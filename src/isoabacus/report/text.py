@@ -61,15 +61,18 @@ def percent(share: float) -> str:
 def quantity(value: object, units: str = "") -> str:
     """A value that the user gave, with its units."""
     text = f"{value:g}" if isinstance(value, float) else str(value)
-    return text if units in _NO_UNITS else f"{text} {_typeset(units)}"
+    return text if units in _NO_UNITS else f"{text} {typeset(units)}"
 
 
 def with_units(label: str, units: str) -> str:
     """The label of an axis or a column."""
-    return label if units in _NO_UNITS else f"{label} ({_typeset(units)})"
+    return label if units in _NO_UNITS else f"{label} ({typeset(units)})"
 
 
-def _typeset(units: str) -> str:
+def typeset(units: str) -> str:
+    """Units as they are printed, such as "m/s²". A pure number has none."""
+    if units in _NO_UNITS:
+        return ""
     return re.sub(r"(?<=[a-z])[23]\b", lambda found: "²³"[int(found.group()) - 2], units)
 
 

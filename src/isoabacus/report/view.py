@@ -27,8 +27,8 @@ class Quantity:
 
     @property
     def label(self) -> str:
-        """For an axis or a column, which have little room."""
-        return with_units(capital(words(self.name)), self.units)
+        """For an axis or a column."""
+        return with_units(capital(self.long_name), self.units)
 
 
 def quantities(dataset: xr.Dataset) -> list[Quantity]:

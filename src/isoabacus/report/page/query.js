@@ -96,10 +96,10 @@ function flags(found) {
   const { limits, advice } = data;
   const [first, last] = found.fitted;
   return [
-    [found.overRadius > limits.impossible, advice.impossible],
-    [found.overRadius > limits.pendulum && found.overRadius <= limits.impossible, advice.pendulum],
-    [found.unsimulated > limits.unsimulated, advice.unsimulated],
-    [found.extrapolated > limits.extrapolated, advice.extrapolated],
+    [found.overRadius >= 1, advice.impossible],
+    [found.overRadius > limits.pendulum && found.overRadius < 1, advice.pendulum],
+    [found.unsimulated > limits.share, advice.unsimulated],
+    [found.extrapolated > limits.share, advice.extrapolated],
     [data.byLine && (found.value < first || found.value > last), advice.line],
     [found.high === Infinity || found.low === 0, advice.unbounded],
   ].flatMap(([raised, words]) => (raised ? [words] : []));
@@ -203,7 +203,7 @@ function choice(id, label, options, chosen) {
   return select;
 }
 
-const demandChoice = choice("demand", "Demand", data.demands.map((d) => d.title), data.start.demand);
+const demandChoice = choice("demand", "Demand", data.demands.map((d) => d.longName), data.start.demand);
 const sweepChoices = data.sweeps.map((sweep, k) =>
   choice(`sweep-${sweep.name}`, sweep.label, sweep.values.map(String), data.start.system[k]),
 );

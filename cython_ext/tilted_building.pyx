@@ -3,19 +3,31 @@
 # models/tilted_steps.py sets the constants.
 
 from hysteresis cimport bilinear_force, bilinear_stretch
-from vector cimport COLLAPSED, RUNNING, Ground, Outlook, splat, vec, vmax, vmin, where_less
+from vector cimport (
+    COLLAPSED, RUNNING, SETTLED, Ground, Outlook, peak, splat, vabs, vec, vmax, vmin, vsqrt,
+    where_less,
+)
 
 cdef enum:
     COMPONENTS = 2
-    STAGES = 1
+    STAGES = 3
+
+cdef enum:
+    # models.tilted_steps.Kind. Each kind steps in a stage of its own, which keeps the
+    # others' code out of its loop.
+    FIRM = 0  # on a fixed base, and unable to collapse
+    SOFTENING = 1  # on a fixed base
+    ON_SOIL = 2
 
 
 cdef struct Constants:
-    vec ground_load, hardening, yielding, carry, kick
+    vec ground_load, hardening, yielding
     vec[2] tilt_load, forward_limit, backward_limit
     vec[2] static_drift, static_sway, static_rocking
-    # With soil only.
-    vec p_delta, sway_flexibility, sway_relaxation, rocking_flexibility, rocking_relaxation
+    # On a fixed base only.
+    vec carry, compliance, resonance
+    # On soil only.
+    vec kick, p_delta, sway_flexibility, sway_relaxation, rocking_flexibility, rocking_relaxation
     vec from_move, from_load, from_sway, from_drift, from_rocking
     vec elastic_compliance, plastic_compliance, resistance
 
@@ -23,10 +35,11 @@ cdef struct Constants:
 cdef struct State:
     # `move` is the mass's speed times the step. `rocking` is the rotation times the height.
     vec[2] drift, stretch, move, sway, rocking
+    # The largest drift each way. A FIRM frame keeps the larger of the two as forward.
     vec peak_forward_x, peak_forward_y, peak_backward_x, peak_backward_y
 
 
-cdef inline void start(Constants* c, State* s, const Ground* g, int on_soil) noexcept nogil:
+cdef inline void start(Constants* c, State* s, const Ground* g, int kind) noexcept nogil:
     cdef int axis
     for axis in range(2):
         s.drift[axis] = s.stretch[axis] = c.static_drift[axis]
@@ -47,22 +60,21 @@ cdef inline vec short_of_collapse(const Constants* c, vec drift, int axis) noexc
     return vmin(c.forward_limit[axis], vmax(c.backward_limit[axis], drift))
 
 
-cdef inline void leapfrog(const Constants* c, State* s, vec ground, int axis) noexcept nogil:
-    """A step on a fixed base. The constants of every force include its effect on `move`.
+cdef inline vec leapfrog(const Constants* c, State* s, vec ground, int axis) noexcept nogil:
+    """A step on a fixed base, which returns the new drift.
 
-    Half of the ground's impulse comes before the move and half after it.
+    The constants of every force include its effect on `move`.
     """
     cdef vec drift = s.drift[axis], stretch = s.stretch[axis]
-    cdef vec impulse = c.ground_load * ground
-    cdef vec move = c.tilt_load[axis] + impulse + s.move[axis]
+    cdef vec move = c.tilt_load[axis] + c.ground_load * ground + c.carry * s.move[axis]
     move -= bilinear_force(drift, stretch, c.hardening, c.yielding)
-    s.move[axis] = c.carry * move + impulse
+    s.move[axis] = move
     s.stretch[axis] = bilinear_stretch(stretch, move, splat(1))
-    s.drift[axis] = short_of_collapse(c, drift + move, axis)
+    return drift + move
 
 
-cdef inline void trapezoid(const Constants* c, State* s, vec ground, int axis) noexcept nogil:
-    """An implicit step on soil, in which every force is its mean over the step.
+cdef inline vec trapezoid(const Constants* c, State* s, vec ground, int axis) noexcept nogil:
+    """An implicit step on soil, which returns the new drift. Forces are means over the step.
 
     The mass and the soil are linear, so the frame sees them as one more spring. That leaves
     one equation, linear on either side of yield, which a clamp solves exactly.
@@ -86,26 +98,54 @@ cdef inline void trapezoid(const Constants* c, State* s, vec ground, int axis) n
     s.sway[axis] = sway + c.sway_relaxation * (c.sway_flexibility * shear - sway)
     s.rocking[axis] = rocking + rocked
     s.stretch[axis] = stretched
-    s.drift[axis] = short_of_collapse(c, drift + drifted, axis)
+    return drift + drifted
 
 
 cdef inline void step(
-    const Constants* c, State* s, const Ground* g, int on_soil, int stage
+    const Constants* c, State* s, const Ground* g, int kind, int stage
 ) noexcept nogil:
-    if on_soil:
-        trapezoid(c, s, g.middle[0], 0)
-        trapezoid(c, s, g.middle[1], 1)
+    if stage != kind:
+        return
+    if stage == FIRM:
+        s.drift[0] = leapfrog(c, s, g.around[0], 0)
+        s.drift[1] = leapfrog(c, s, g.around[1], 1)
+        s.peak_forward_x = peak(s.peak_forward_x, s.drift[0])
+        s.peak_forward_y = peak(s.peak_forward_y, s.drift[1])
+        return
+    if stage == SOFTENING:
+        s.drift[0] = short_of_collapse(c, leapfrog(c, s, g.around[0], 0), 0)
+        s.drift[1] = short_of_collapse(c, leapfrog(c, s, g.around[1], 1), 1)
     else:
-        leapfrog(c, s, g.middle[0], 0)
-        leapfrog(c, s, g.middle[1], 1)
+        s.drift[0] = short_of_collapse(c, trapezoid(c, s, g.middle[0], 0), 0)
+        s.drift[1] = short_of_collapse(c, trapezoid(c, s, g.middle[1], 1), 1)
     keep_peaks(s)
 
 
-cdef inline vec ending(
-    const Constants* c, const State* s, const Outlook* rest, int on_soil
+cdef inline vec headroom(
+    const Constants* c, const State* s, vec so_far, vec ground, int axis
 ) noexcept nogil:
-    cdef vec margin = vmin(
-        vmin(c.forward_limit[0] - s.peak_forward_x, s.peak_backward_x - c.backward_limit[0]),
-        vmin(c.forward_limit[1] - s.peak_forward_y, s.peak_backward_y - c.backward_limit[1]),
+    """Positive if a frame on a fixed base can neither yield again nor pass its peak.
+
+    While elastic it stays within its free amplitude of equilibrium, plus the most that any
+    motion no stronger than `ground` can add. The tenth covers leapfrog's half-step lag.
+    """
+    cdef vec force = bilinear_force(s.drift[axis], s.stretch[axis], c.hardening, c.yielding)
+    cdef vec offset = c.compliance * (force - c.tilt_load[axis])
+    cdef vec amplitude = vsqrt(offset * offset + c.compliance * s.move[axis] * s.move[axis])
+    cdef vec room = vmin(
+        splat(1) - vabs(s.stretch[axis] - offset), so_far - vabs(s.drift[axis] - offset)
     )
-    return where_less(margin, splat(1e-30), splat(COLLAPSED), splat(RUNNING))
+    return room - splat(1.1) * (amplitude + c.resonance * ground)
+
+
+cdef inline vec ending(
+    const Constants* c, const State* s, const Outlook* rest, int kind
+) noexcept nogil:
+    cdef vec x, y, zero = splat(0), running = splat(RUNNING)
+    if kind == FIRM:
+        x = headroom(c, s, s.peak_forward_x, rest.acceleration[0], 0)
+        y = headroom(c, s, s.peak_forward_y, rest.acceleration[1], 1)
+        return where_less(zero, x, where_less(zero, y, splat(SETTLED), running), running)
+    x = vmin(c.forward_limit[0] - s.peak_forward_x, s.peak_backward_x - c.backward_limit[0])
+    y = vmin(c.forward_limit[1] - s.peak_forward_y, s.peak_backward_y - c.backward_limit[1])
+    return where_less(vmin(x, y), splat(1e-30), splat(COLLAPSED), running)

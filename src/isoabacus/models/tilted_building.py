@@ -13,10 +13,16 @@ from isoabacus.models.kernel import Counts, KernelModel, Trace
 from isoabacus.models.soil import SOIL_PARAMETERS, check_soil, has_soil
 from isoabacus.models.tilted_frame import Frame
 from isoabacus.models.tilted_history import describe_run
-from isoabacus.models.tilted_steps import step_constants
+from isoabacus.models.tilted_steps import Kind, step_constants
 
 STEP_ANGLE = 0.1
-LONGEST_STEP = 0.01
+"""The most that the fixed-base frame turns in a step, in radians. It errs by under 1%."""
+
+LONGEST_STEP = 0.02
+"""A long-period frame follows the ground, whose own peaks a longer step would miss."""
+
+UNSHAKEN = 1e-6
+"""A smaller ductility is round-off, as in a direction whose record is all zeros."""
 
 
 class TiltedBuilding(KernelModel):
@@ -48,9 +54,9 @@ class TiltedBuilding(KernelModel):
         *SOIL_PARAMETERS,
     )
     demands = (
-        Demand("ductility_x", "1", "ductility in x"),
-        Demand("ductility_y", "1", "ductility in y"),
-        Demand("ductility", "1", "combined ductility"),
+        Demand("ductility_x", "1", "ductility in x", UNSHAKEN),
+        Demand("ductility_y", "1", "ductility in y", UNSHAKEN),
+        Demand("ductility", "1", "combined ductility", UNSHAKEN),
     )
 
     def check(self, ranges: Mapping[str, tuple[float, float]]) -> None:
@@ -65,16 +71,20 @@ class TiltedBuilding(KernelModel):
         _standing_frame(self._complete(dict(zip(ends, corners.T, strict=True)), len(corners)))
 
     def longest_step(self, values: Values) -> ArrayLike:
-        return np.minimum(LONGEST_STEP, STEP_ANGLE * values["period"] / (2 * np.pi))
+        step = np.minimum(LONGEST_STEP, STEP_ANGLE * values["period"] / (2 * np.pi))
+        # A falling backbone amplifies every error.
+        return np.where(Frame.of(values).softens, step / 2, step)
 
     def size(self, values: Values, stepping: Stepping) -> ArrayLike:
-        return int(has_soil(values))
+        if has_soil(values):
+            return Kind.ON_SOIL
+        return np.where(Frame.of(values).softens, Kind.SOFTENING, Kind.FIRM)
 
     def step_cost(self, size: Counts) -> ArrayLike:
-        return 1 + size
+        return np.array([1, 1.25, 3.3])[size]
 
     def constants(self, values: Values, step: float, size: int) -> Mapping[str, ArrayLike]:
-        return step_constants(_standing_frame(values), step, bool(size))
+        return step_constants(_standing_frame(values), step, size)
 
     def demands_from(self, peaks: dict[str, Array], values: Values) -> Mapping[str, Array]:
         x, y = (np.maximum(peaks[f"forward_{axis}"], -peaks[f"backward_{axis}"]) for axis in "xy")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isoabacus.constants import G
 from isoabacus.models.base import Array, Values
@@ -57,7 +58,12 @@ class Frame:
         return self.frequency / np.sqrt(leaning + self.sway.flexibility)
 
     @property
-    def snaps_back(self) -> Array:
+    def softens(self) -> NDArray[np.bool_]:
+        """Whether the backbone, net of P-delta, falls after yield."""
+        return self.p_delta > (1 - self.p_delta * self.rocking.flexibility) * self.hardening
+
+    @property
+    def snaps_back(self) -> NDArray[np.bool_]:
         """Whether a yielding frame sheds load faster than the soil can spring back."""
         sway, rocking = self.sway.flexibility, self.rocking.flexibility
         softness = sway * (1 - self.p_delta * rocking) + rocking
@@ -72,4 +78,5 @@ class Frame:
         upright = 1 - self.p_delta * self.rocking.flexibility
         fall = self.p_delta - upright * self.hardening
         reserve = upright * (1 - self.hardening) - side * self.tilt_load
-        return side * np.divide(reserve, fall, out=np.full_like(reserve, np.inf), where=fall > 0)
+        never = np.full_like(reserve, np.inf)
+        return side * np.divide(reserve, fall, out=never, where=self.softens)

@@ -5,6 +5,7 @@ import numpy as np
 from isoabacus.models.base import Array, History, Series
 from isoabacus.models.kernel import Trace, work_done
 from isoabacus.models.tilted_frame import Frame
+from isoabacus.models.tilted_steps import Kind
 
 
 def describe_run(trace: Trace, frame: Frame) -> History:
@@ -25,12 +26,12 @@ def describe_run(trace: Trace, frame: Frame) -> History:
             "drift": (unit * state["drift"][i], "m", "storey drift"),
             "force": (strength * force[i], "N/kg", "frame force per unit mass"),
         }
-        if trace.size:
+        if trace.size == Kind.ON_SOIL:
             named["sway"] = (unit * state["sway"][i], "m", "foundation sway")
             named["rocking"] = (unit * state["rocking"][i], "m", "displacement from rocking")
         for name, (values, units, words) in named.items():
             series[f"{name}_{axis}"] = Series(values, units, f"{words}, {axis}")
-    if not trace.size:
+    if trace.size != Kind.ON_SOIL:
         state["move"] = _centred_move(state["drift"])
     return History(
         trace.time[:end],
@@ -82,7 +83,7 @@ def _energies(
         "gravity": gravity - gravity[:, :1],
         "hysteretic": _running((1 - frame.hardening) * np.abs(np.diff(drift - stretch))),
         "damping": _running(2 * frame.damping / angle * np.diff(drift) ** 2),
-        **({"radiation": radiation} if trace.size else {}),
+        **({"radiation": radiation} if trace.size == Kind.ON_SOIL else {}),
     }
 
 

@@ -1,11 +1,24 @@
 """The constants of the two stepping rules in `cython_ext/tilted_building.pyx`."""
 
+from enum import IntEnum
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from isoabacus.models.base import Array
+from isoabacus.models.oscillator import leapfrog_step
 from isoabacus.models.tilted_frame import Frame
 
+
+class Kind(IntEnum):
+    """The kernel's three loops, from the cheapest."""
+
+    FIRM = 0
+    SOFTENING = 1
+    ON_SOIL = 2
+
+
+_FIXED_BASE_ONLY = ("carry", "compliance", "resonance")
 _SOIL_ONLY = (
     *("kick", "p_delta", "resistance", "elastic_compliance", "plastic_compliance"),
     *("sway_flexibility", "sway_relaxation", "rocking_flexibility", "rocking_relaxation"),
@@ -13,11 +26,11 @@ _SOIL_ONLY = (
 )
 
 
-def step_constants(frame: Frame, step: float, on_soil: bool) -> dict[str, ArrayLike]:
+def step_constants(frame: Frame, step: float, kind: int) -> dict[str, ArrayLike]:
     """Every field of the kernel's Constants."""
     drift = frame.static_drift
     return {
-        **(_trapezoid if on_soil else _leapfrog)(frame, step),
+        **(_trapezoid if kind == Kind.ON_SOIL else _leapfrog)(frame, step),
         "forward_limit": frame.collapse_drift(+1).T,
         "backward_limit": frame.collapse_drift(-1).T,
         "static_drift": drift.T,
@@ -27,14 +40,19 @@ def step_constants(frame: Frame, step: float, on_soil: bool) -> dict[str, ArrayL
 
 
 def _leapfrog(frame: Frame, step: float) -> dict[str, ArrayLike]:
-    """Central differences, fitted to the elastic frame's exact decay and (to h⁴) period."""
-    square = np.square(frame.frequency * step)
-    decay = np.exp(-frame.damping * frame.frequency * step)
-    kick = square * decay * (1 + square * (2 * np.square(frame.damping) - frame.stability) / 12)
+    """Central differences, fitted to the elastic frame's exact period and decay."""
+    slowing = np.sqrt(frame.stability)
+    spring, drag = leapfrog_step(frame.frequency * slowing, frame.damping / slowing, step)
+    kick = spring * step**2 / frame.stability
+    # A load no larger than 1 moves an oscillator at most 1 + 2/(πξ) times as far as statically.
+    with np.errstate(divide="ignore"):
+        resonance = 1 + 2 * slowing / (np.pi * frame.damping)
     return {
         **dict.fromkeys(_SOIL_ONLY, 0.0),
-        "carry": decay * decay,
-        "ground_load": -kick / (2 * frame.strength),
+        "compliance": 1 / (kick * frame.stability),
+        "resonance": resonance / (frame.strength * frame.stability),
+        "carry": 1 - drag,
+        "ground_load": -kick / frame.strength,
         "tilt_load": (kick * frame.tilt_load).T,
         "hardening": kick * (frame.hardening - frame.p_delta),
         "yielding": kick * (1 - frame.hardening),
@@ -54,7 +72,7 @@ def _trapezoid(frame: Frame, step: float) -> dict[str, ArrayLike]:
     resistance = frame.hardening / 2 + 2 * frame.damping / (frame.frequency * step)
     plastic = share * leaning + resistance
     return {
-        "carry": 1.0,
+        **dict.fromkeys(_FIXED_BASE_ONLY, 0.0),
         "kick": kick,
         "ground_load": -1 / frame.strength,
         "tilt_load": frame.tilt_load.T,

@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from isoabacus.delimited import MAX_TABLE_BYTES, parse_table
+from isoabacus.delimited import MAX_TABLE_BYTES
 from isoabacus.errors import InputError
 from isoabacus.hazard.files import expand
 from isoabacus.hazard.formats import openquake, plain, usgs_csv, usgs_json
-from isoabacus.hazard.formats.base import RawCurve, Reading, Request, Site
+from isoabacus.hazard.formats.base import RawCurve, Reading, Request, Site, hazard_table
 from isoabacus.hazard.match import needed_periods
 from isoabacus.hazard.measures import parse_imt
 from isoabacus.hazard.points import Points, annual_rates, make_points
@@ -56,7 +56,7 @@ def read_file(path: Path, request: Request) -> Reading:
         elif text.lstrip().startswith("<"):
             raise InputError("is XML or HTML", hint="From OpenQuake, export the curves as CSV.")
         else:
-            table = parse_table(text, path)
+            table = hazard_table(text, path)
             reader = next((f.read for f in TABLE_FORMATS if f.recognises(table)), plain.read)
             reading = reader(table, request)
         if request.imt and request.imt not in [curve.imt for curve in reading.curves]:

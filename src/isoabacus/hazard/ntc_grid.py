@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from isoabacus.delimited import Row, Table, read_table
+from isoabacus.delimited import MAX_TABLE_BYTES, Row, Table
 from isoabacus.errors import InputError
 from isoabacus.hazard.curve import Array
 from isoabacus.hazard.formats.base import (
@@ -12,10 +12,12 @@ from isoabacus.hazard.formats.base import (
     LONGITUDE_NAMES,
     check_widths,
     column_named,
+    hazard_table,
     site_header,
 )
 from isoabacus.hazard.geometry import distance_km
 from isoabacus.hazard.ntc import RETURN_PERIODS, Site
+from isoabacus.textfile import read_text
 
 # A node's ID rises by 1 to the east and by 222 to the south. These go once round a cell.
 CELL = (0, 1, 223, 222)
@@ -30,7 +32,7 @@ TC_STAR_RANGE = (0.05, 0.8)
 
 def grid_site(path: Path, longitude: float, latitude: float, unit: str = "g/10") -> Site:
     """The mean over the four corners of the site's cell, weighted by inverse distance."""
-    table = read_table(path)
+    table = hazard_table(read_text(path, MAX_TABLE_BYTES), path)
     try:
         rows, place, values = _layout(table)
         ids, longitudes, latitudes = np.array([[table.number(r, c) for c in place] for r in rows]).T
@@ -65,7 +67,7 @@ def _layout(table: Table) -> tuple[list[Row], list[int], list[int]]:
     values = [column for column in named if column is not None]
     if len(columns) == 3 and len(values) < VALUES:
         values = list(range(max(columns) + 1, width))
-    if len(columns) < 3 or len(values) != VALUES:
+    if len(columns) < 3 or len(values) != VALUES or max(*columns, *values) >= width:
         raise InputError(
             "is not the ministry's grid",
             hint="Its columns are ID, LON and LAT, then a_g, F0 and Tc* for each of the nine "

@@ -3,18 +3,25 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from isoabacus.delimited import Row, Table
+from isoabacus.delimited import MAX_TABLE_CELLS, Row, Table, is_number, parse_table
 from isoabacus.errors import InputError
 from isoabacus.hazard.measures import Imt
 from isoabacus.notices import Notice
+from isoabacus.textfile import quote
 
 T = TypeVar("T")
+
+# The Italian grid has 10,752 lines, and a header of uniform-hazard spectra a few kB.
+MAX_LINES = 100_000
+MAX_LINE_LENGTH = 200_000
 
 LONGITUDE_NAMES = ("lon", "longitude")
 LATITUDE_NAMES = ("lat", "latitude")
 _SITE_NAMES = ("name", "custom_site_id", "site_id", "id")
+_SITE_COLUMNS = (*_SITE_NAMES, *LONGITUDE_NAMES, *LATITUDE_NAMES, "depth", "sids", "vs30")
 
 
 class Site(NamedTuple):
@@ -95,6 +102,18 @@ def settle(key: str, in_file: T | None, in_config: T | None) -> T:
     return in_file
 
 
+def hazard_table(text: str, path: Path) -> Table:
+    """Split a hazard file into cells, once it is seen to be within the limits."""
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"has more than the limit of {MAX_LINES:,} lines", file=path)
+    lines = text.split("\n")
+    if max(map(len, lines)) > MAX_LINE_LENGTH:
+        raise InputError(f"has a line of more than {MAX_LINE_LENGTH:,} characters", file=path)
+    if sum(len(line.split()) for line in lines) > MAX_TABLE_CELLS:
+        raise InputError(f"has more than the limit of {MAX_TABLE_CELLS:,} cells", file=path)
+    return parse_table(text, path)
+
+
 def site_header(table: Table) -> int | None:
     """The index of the row that names a longitude and a latitude column, if there is one."""
     for index, row in enumerate(table.rows[:100]):
@@ -131,6 +150,21 @@ def site_row(table: Table, request: Request) -> tuple[Row, Row, Site]:
     ]
     chosen = request.choose(sites)
     return header, rows[chosen], sites[chosen]
+
+
+def data_columns(header: Row, row: Row, is_data: Callable[[str], bool]) -> list[int]:
+    """The columns that `is_data` accepts by name, with no misnamed one among or beside them."""
+    columns = [index for index, name in enumerate(header.cells) if is_data(name)]
+    for index in range(max(columns[0] - 1, 0), min(columns[-1] + 2, len(header.cells))):
+        name = header.cells[index]
+        suspect = columns[0] < index < columns[-1] or is_number(row.cells[index])
+        if suspect and not is_data(name) and name.lower() not in _SITE_COLUMNS:
+            raise InputError(
+                f"the column {quote(name)} is not named like the hazard's columns beside it",
+                line=header.line,
+                hint="Correct its name, or remove it.",
+            )
+    return columns
 
 
 def check_widths(rows: Sequence[Row], width: int) -> None:

@@ -1,6 +1,7 @@
 """What a column's heading in a plain hazard table says. A heading half understood is refused."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
@@ -18,7 +19,7 @@ _KINDS = {
     "probability": r"\b(?:prob|probabilit\w+|a?poe|aep|p ?vr)(?![a-z])",
     "annual_rate": rf"\b(?:rates?|freq|frequenc\w+|lambda|λ|mafe?|afe|1/{_YEARS})\b",
 }
-_PER_YEAR = re.compile(rf"(?:\b1 ?)?/ ?{_YEARS}\b|\b{_YEARS} ?\^?[-⁻][1¹]|\bper (?:year|annum)")
+_PER_YEAR = re.compile(rf"(?:\b1 ?)?/ ?{_YEARS}\b|\b{_YEARS} ?\^?-1|\bper (?:year|annum)")
 _SPAN = re.compile(rf"{_NUMBER}[ -]?{_YEARS}\b")
 _MEASURES = {
     "pga": r"pga|peak ground acceleration|a ?g",
@@ -47,7 +48,8 @@ class Heading:
 
 def parse_heading(cell: str) -> Heading:
     """Read a heading such as "Sa(1.0 s) [g]", "annual rate" or "PoE in 50 years (%)"."""
-    text = " ".join(cell[:MAX_HEADING].lower().replace("_", " ").split())
+    text = unicodedata.normalize("NFKC", cell[:MAX_HEADING]).lower().replace("−", "-")
+    text = " ".join(text.replace("_", " ").split())
     heading, rest = _level(text) or _value(text) or _other(text)
     if _REFUSED.search(text) or (heading.role != "other" and re.search(r"\d", rest)):
         raise InputError(
@@ -56,6 +58,14 @@ def parse_heading(cell: str) -> Heading:
             "`return period`, `probability in 50 years`.",
         )
     return heading
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell holds a unit and nothing else, as in a row of units under the headings."""
+    text = cell.strip("()[] ").lower()
+    if text in DISPLACEMENT_UNITS or canonical_unit(text) or _PER_YEAR.fullmatch(text):
+        return True
+    return re.fullmatch(rf"{_YEARS}|s|sec|%|-|", text) is not None
 
 
 def _number(text: str) -> float:

@@ -9,7 +9,15 @@ from collections import defaultdict
 
 from isoabacus.delimited import Dialect, Row, Table, is_number
 from isoabacus.errors import InputError
-from isoabacus.hazard.formats.base import RawCurve, Reading, Request, settle, site_header, site_row
+from isoabacus.hazard.formats.base import (
+    RawCurve,
+    Reading,
+    Request,
+    data_columns,
+    settle,
+    site_header,
+    site_row,
+)
 from isoabacus.hazard.measures import Imt, parse_imt
 from isoabacus.notices import Notice
 from isoabacus.textfile import quote
@@ -43,10 +51,9 @@ def read(table: Table, request: Request) -> Reading:
         raise InputError("states more than one investigation time")
     years = settle("years", min(stated, default=None), request.years)
 
-    first = next(index for index, cell in enumerate(header.cells) if _is_data(cell))
-    columns = {index: cell for index, cell in enumerate(header.cells) if index >= first}
+    columns = {index: header.cells[index] for index in data_columns(header, row, _is_data)}
     values = [table.number(row, index) for index in columns]
-    is_curve = _LEVEL.fullmatch(columns[first]) is not None
+    is_curve = any(map(_LEVEL.fullmatch, columns.values()))
     if is_curve:
         levels = [
             _number(_column(cell, header, _LEVEL)[1], header.line) for cell in columns.values()
@@ -79,7 +86,7 @@ def _column(cell: str, header: Row, *patterns: re.Pattern[str]) -> re.Match[str]
     for pattern in patterns:
         if match := pattern.fullmatch(cell):
             return match
-    raise InputError(f"the column {quote(cell)} is not like the ones before it", line=header.line)
+    raise InputError(f"the column {quote(cell)} is not like the others", line=header.line)
 
 
 def _number(text: str, line: int | None) -> float:

@@ -7,19 +7,23 @@ column may instead stack several curves. With no headings there are two columns,
 import re
 from collections import defaultdict
 from dataclasses import replace
+from itertools import zip_longest
 
 from isoabacus.delimited import Row, Table, is_number
 from isoabacus.errors import InputError
 from isoabacus.hazard.formats.base import RawCurve, Reading, Request, check_widths, settle
-from isoabacus.hazard.formats.headings import Heading, parse_heading
+from isoabacus.hazard.formats.headings import Heading, is_unit, parse_heading
 from isoabacus.hazard.measures import Imt
 from isoabacus.notices import Notice
 
 MAX_COLUMNS = 1000
+MAX_CELLS = 100_000
 
 
 def read(table: Table, request: Request) -> Reading:
     """The table's curves."""
+    if sum(len(row.cells) for row in table.rows) > MAX_CELLS:
+        raise InputError(f"has more than the limit of {MAX_CELLS:,} cells for a plain table")
     with_sign = {
         (row.line, index)
         for row in table.rows
@@ -28,7 +32,9 @@ def read(table: Table, request: Request) -> Reading:
     }
     table = replace(table, rows=[Row(r.line, [_bare(c) for c in r.cells]) for r in table.rows])
     above, rows = table.header_and_body()
-    if not rows or not 2 <= len(rows[0].cells) <= MAX_COLUMNS:
+    if not rows:
+        raise InputError("has no rows of numbers" if table.rows else "has no data")
+    if not 2 <= len(rows[0].cells) <= MAX_COLUMNS:
         raise InputError(
             "is not a hazard file of a known format",
             hint="These are read: OpenQuake CSV exports, USGS CSV and JSON, and tables of "
@@ -77,13 +83,17 @@ def _bare(cell: str) -> str:
 
 
 def _headings(table: Table, above: Row | None, width: int) -> list[Heading]:
-    """The headings: in the row above the numbers, or else in the last comment."""
+    """The headings above the numbers, with any row of units, or else in the last comment."""
     cells, line = (above.cells, above.line) if above else ([], None)
     if len(cells) < 2 and table.comments:
         commented = table.dialect.cells(table.comments[-1].lstrip(" \t#"))
         if len(_joined(commented, table)) == width:
             cells, line = commented, None
     cells = _joined(cells, table)
+    if above and (position := table.rows.index(above)):
+        names = table.rows[position - 1].cells
+        if len(cells) <= len(names) == width and all(map(is_unit, cells)):
+            cells = [f"{name} {unit}" for name, unit in zip_longest(names, cells, fillvalue="")]
     try:
         if len(cells) == width and any(map(is_number, cells)):
             raise InputError("the row mixes numbers and text")

@@ -7,11 +7,18 @@ states neither fact, so away from such a folder both must come from the config.
 from pathlib import Path
 
 from isoabacus.delimited import Table, is_number
-from isoabacus.hazard.formats.base import RawCurve, Reading, Request, settle, site_header, site_row
+from isoabacus.hazard.formats.base import (
+    RawCurve,
+    Reading,
+    Request,
+    data_columns,
+    settle,
+    site_header,
+    site_row,
+)
 from isoabacus.hazard.measures import parse_imt
 
 _OTHER_MEASURES = ("PGV", "PGD", "AI")
-_SITE_COLUMNS = ("name", "lon", "lat", "longitude", "latitude")
 
 
 def recognises(table: Table) -> bool:
@@ -31,7 +38,7 @@ def read(table: Table, request: Request) -> Reading:
     # The program can be set to write probabilities, so here the config overrules the layout.
     kind = request.values or settle("values", "annual_rate" if in_folder else None, None)
     years = settle("years", None, request.years) if kind == "probability" else None
-    columns = [i for i, cell in enumerate(header.cells) if cell.lower() not in _SITE_COLUMNS]
+    columns = data_columns(header, row, is_number)
     levels, values = ([table.number(each, i) for i in columns] for each in (header, row))
     curve = RawCurve(imt, settle("unit", "g", request.unit), levels, values, kind, years, row.line)
     return Reading("USGS hazard curves", [curve], site)

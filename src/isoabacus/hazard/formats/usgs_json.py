@@ -28,7 +28,7 @@ def read(text: str, request: Request) -> Reading:
     except RecursionError:
         raise InputError("is JSON that nests too deeply") from None
     status = document.get("status", "success")
-    if str(status).lower() != "success":
+    if str(status).strip().lower() != "success":
         raise InputError(
             f"holds no curves: the service answered {quote(str(status))}",
             hint="Correct the request, and download it again.",

@@ -95,7 +95,7 @@ def abacus_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> Iter
     if study.fragility.method != "direct":
         yield from _line(abacus)
     value = abacus["design_value"]
-    if (unbounded := np.isinf(abacus["design_value_high"])).any():
+    if (unbounded := abacus["design_value_high"] == np.inf).any():
         yield Notice(
             "unbounded_interval",
             f"{_count(unbounded, value)} have no upper bound: too many resamples of the records "
@@ -144,8 +144,8 @@ def _extrapolations(
             "extrapolated_hazard",
             f"For {_count(large, share, subject)}, {_span(share, large, '.0%')} of the risk comes "
             f"from beyond the hazard's own points, where its curve is extrapolated."
-            f"{_tails(result)} Compare the choices of `hazard.tail`, or give a curve that reaches further with "
-            "`hazard: {type: file}`.",
+            f"{_tails(result)} Compare the choices of `hazard.tail`, or give a curve "
+            "that reaches further with `hazard: {type: file}`.",
         )
 
 

@@ -189,7 +189,7 @@ class Sample:
         )
 
     @cached_property
-    def _no_dispersion(self) -> NDArray[np.bool_]:
+    def _no_dispersion(self) -> Any:
         moments = self.moments
         return (moments.count > 0).any(axis=1) & ~(moments.dispersion > LEAST_DISPERSION).any(
             axis=1

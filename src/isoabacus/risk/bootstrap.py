@@ -54,7 +54,7 @@ class Bootstrap:
         high = ordered[..., -self.rank]
         return np.where(place < 0, least, low), np.where(place < 0, np.inf, high)
 
-    def interval(self, name: str, estimate: Array, resampled: Array) -> dict[str, Array]:
+    def interval(self, name: str, estimate: Array, resampled: NDArray[Any]) -> dict[str, Array]:
         """An estimate and its bounds, under the names that result files give them."""
         return with_bounds(name, estimate, *self.bounds(resampled))
 
@@ -83,4 +83,4 @@ def weighted_sum(values: NDArray[Any], weights: Array) -> Array:
 
 def total(values: NDArray[Any], axis: int) -> Array:
     """A sum from first to last. NumPy's own order changes with the shape of the array."""
-    return reduce(np.add, np.moveaxis(values, axis, 0), np.float64(0.0))
+    return reduce(np.add, np.moveaxis(values, axis, 0))

@@ -10,7 +10,6 @@ import numpy as np
 import xarray as xr
 
 from isoabacus.errors import InputError, suggest
-from isoabacus.hazard.curve import LOWEST_RATE
 from isoabacus.notices import Notice, attach_notices, notices_of
 from isoabacus.risk.abacus import design_abacus
 from isoabacus.risk.advice import SHARE_LIMIT, abacus_notices
@@ -19,6 +18,7 @@ from isoabacus.risk.reliability import integrate_risk
 from isoabacus.study.config import Study
 from isoabacus.study.risk_config import (
     DesignConfig,
+    check_reachable,
     designed_demands,
     smallest_target_rate,
     target_rate,
@@ -26,9 +26,6 @@ from isoabacus.study.risk_config import (
 
 if TYPE_CHECKING:
     from isoabacus.results import Results
-
-RAREST_RATE = 100 * LOWEST_RATE
-"""The risk integral ends at the lowest rate, and a target must lie well inside it."""
 
 
 def design_values(
@@ -86,11 +83,7 @@ def _asking(study: Study, probability: float, years: float, demand: str | None) 
         )
     if not 0 < years < math.inf:
         raise InputError(f"the design life must be a positive number of years, not {years:g}")
-    if target_rate(probability, years) < RAREST_RATE:
-        raise InputError(
-            f"{probability:g} in {years:g} years is rarer than {RAREST_RATE:g} a year, "
-            "which is as far as the risk is integrated"
-        )
+    check_reachable(target_rate(probability, years))
     names = designed_demands(study)
     if demand is not None and demand not in names:
         raise InputError(

@@ -33,7 +33,7 @@ def fit_line(x: Array, y: Array, weight: NDArray[Any]) -> tuple[Array, Array, Ar
 
     A point of no weight may be NaN, and changes no bit of the result.
     """
-    n, sx, sxx, sy, sxy, syy = [np.float64(0.0)] * 6
+    n, sx, sxx, sy, sxy, syy = np.zeros(6)
     for xk, yk, wk in zip(x, y, weight, strict=True):
         if wk.dtype == bool and wk.all():  # the usual case, at half the cost
             wk, weighted = 1.0, yk

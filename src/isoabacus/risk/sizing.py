@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from isoabacus.models.base import Array
 from isoabacus.risk.blocks import Block
@@ -55,7 +56,7 @@ class Line:
         )
 
     @property
-    def falls(self) -> Array:
+    def falls(self) -> NDArray[np.bool_]:
         return self.slope * (self.last - self.first) < -LEAST_DROP
 
     @property

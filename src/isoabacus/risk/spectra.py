@@ -58,7 +58,7 @@ def uniform_rate_spectra(demand: xr.Dataset, hazard: xr.Dataset, study: Study) -
         for block in evidence.blocks([name]):
             sizes = solve_sizes(block, block.quadrature(), rates)
             resampled[block.systems] = _resampled(block, rates, sizes.value)
-            found = {
+            found: dict[str, NDArray[Any]] = {
                 **bootstrap.interval("spectrum", sizes.value, resampled[block.systems]),
                 **block.quadrature().shares(sizes.risk),
                 "status": sizes.status,

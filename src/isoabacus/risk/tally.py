@@ -34,7 +34,7 @@ def tally_level(
     counter = np.min_scalar_type(level.sizes["sample"])
     runs, collapses = np.empty(shape, counter), np.empty(shape, counter)
     count = np.empty((len(demands), *shape), counter)
-    mean, variance = np.empty(count.shape, np.float32), np.empty(count.shape, np.float32)
+    mean, variance = np.empty((2, *count.shape), np.float32)
     over = [np.empty((len(thresholds[demand.name]), *shape), counter) for demand in demands]
 
     small = systems.size * level.sizes["record"] * level.sizes["sample"] <= RUNS_AT_ONCE
@@ -53,7 +53,9 @@ def tally_level(
             for t, threshold in enumerate(thresholds[demand.name]):
                 over[d][t, :, records] = (reached > threshold[:, None, None]).sum(axis=-1)
 
-    pooled = [Moments.pool(runs, collapses, *t) for t in zip(count, mean, variance, strict=True)]
+    pooled = [
+        Moments.pool(runs, collapses, count[d], mean[d], variance[d]) for d in range(len(demands))
+    ]
     distance = _lognormal_distance(iter(kept or _pieces(level, systems, demands)), demands, pooled)
     order = np.argsort(level["record"].values.astype(str))
     return {

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 Positive = Annotated[float, Field(gt=0)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 
+RAREST_RATE = 1e-10
+"""Per year. The risk integral ends a hundred times lower, and a target must lie well inside."""
+
 
 def _form(value: Any) -> str:
     return "<mapping>" if isinstance(value, dict | Section) else "<number>"
@@ -118,7 +121,7 @@ def _design_form(value: Any) -> str:
 
 def _means_rate(mapping: dict[Any, Any]) -> bool:
     """Whether a mapping is meant as `{annual_rate: ...}`, even if misspelt."""
-    return any(str(key).startswith("annual") or key == "rate" for key in mapping)
+    return any(str(key).startswith("annual") or str(key).endswith("rate") for key in mapping)
 
 
 class DesignConfig(Section):
@@ -214,8 +217,23 @@ def check_risk_config(study: Study) -> None:
                     key=key,
                     hint="List its thresholds under `limit_states`.",
                 )
+    if (smallest := smallest_target_rate(study)) is not None:
+        in_spectra = smallest in study.spectra.rates
+        in_design = smallest in map(study.design.rate_for, study.limit_states)
+        section = "spectra" if in_spectra else "design" if in_design else "limit_states"
+        check_reachable(smallest, (section,))
     if study.spectra.along is not None:
         _check_spectra(study, study.spectra, study.spectra.along)
+
+
+def check_reachable(rate: float, key: Key = ()) -> None:
+    """Refuse a target that is rarer than the risk integral can resolve."""
+    if rate < RAREST_RATE:
+        raise InputError(
+            f"a target of {rate:.3g} a year is rarer than {RAREST_RATE:g}, "
+            "which is as far as the risk is integrated",
+            key=key,
+        )
 
 
 def _check_demand(study: Study, name: str, key: Key) -> None:

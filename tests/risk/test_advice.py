@@ -1,0 +1,66 @@
+import numpy as np
+from risk.problems import TARGET, ideal_scatter, make_levels, make_study, run_chain
+
+NARROW = [0.1, 0.15, 0.2]
+
+
+def test_a_sound_study_has_nothing_to_warn_of():
+    assert run_chain(make_study()).said == {}
+
+
+def test_each_extrapolation_names_its_remedy():
+    limits = {"bearing_pier": [0.15, 0.2]}
+    study = make_study("probit_regression", None, NARROW, (0.02, 0.05, 0.1), limit_states=limits)
+    chain = run_chain(study)
+    assert (
+        "`intensity.levels: auto` and `fragility.method: direct`"
+        in (chain.said["unsimulated_intensity"])
+    )
+    assert "`hazard.tail`" in chain.said["extrapolated_hazard"]
+    assert "with `cap`" in chain.said["extrapolated_hazard"]
+    assert "`limit_states`" in chain.said["line_extrapolated"]
+    assert chain.abacus.line_extrapolated.item()
+
+
+def test_advice_never_names_a_setting_that_is_in_force():
+    study = make_study(levels="auto")
+    said = run_chain(study, make_levels(study, levels=NARROW)).said
+    assert "`intensity.levels`" in said["unsimulated_intensity"]
+    assert not any("auto" in text or "method: direct" in text for text in said.values())
+
+
+def test_rates_are_warned_of_when_there_is_no_design_value_to_warn_of():
+    said = run_chain(make_study(levels=NARROW, design={})).said
+    assert "4 of 4 limit-state rates" in said["unsimulated_intensity"]
+
+
+def test_displacements_past_the_pendulum_law_and_past_the_radius():
+    chain = run_chain(make_study(model={"isolation_period": [1, 2, 4]}))
+    assert chain.said["bearing_cannot_exist"].startswith("1 of 3")
+    assert chain.said["beyond_pendulum_law"].startswith("2 of 3")
+    assert "`model.isolation_period`" in chain.said["beyond_pendulum_law"]
+
+
+def test_large_scale_factors_and_a_demand_that_is_not_lognormal():
+    study, two_kinds = make_study(design={"target": 1e-5}), np.sign(ideal_scatter())
+    said = run_chain(study, make_levels(study, lambda im: im * 1.3**two_kinds)).said
+    assert {"risk_from_scaled_records", "not_lognormal"} <= set(said)
+
+
+def test_verdicts():
+    # The true probabilities are 0.0128, 0.0038, 0.0016 and 0.0008.
+    limits = [
+        {"name": "service", "value": 0.2, "target": 0.5},
+        {"name": "safety", "value": 0.3, "target": {"annual_rate": 1e-5}},
+        {"value": 0.4, "target": TARGET},
+        0.5,
+    ]
+    chain = run_chain(make_study(limit_states={"bearing_pier": limits}))
+    found = chain.reliability
+    assert found.verdict.values.tolist() == ["pass", "fail", "fail", "no_target"]
+    assert found.target_in_interval.values.tolist() == [False, False, True, False]
+    np.testing.assert_allclose(found.target, [0.5, 1 - np.exp(-5e-4), TARGET, np.nan])
+    assert "bearing_pier (safety); bearing_pier (0.4 m)." in chain.said["target_missed"]
+    assert chain.said["verdict_uncertain"].startswith("1 of 3")
+    unfitted = run_chain(make_study(levels=[0.3], limit_states={"bearing_pier": limits}))
+    assert unfitted.reliability.verdict.values.tolist() == ["unknown"] * 3 + ["no_target"]

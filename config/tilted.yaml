@@ -49,14 +49,15 @@ hazard:
   measure: sa
   curves:
     - period: 0.60
-      levels: [0.041, 0.087, 0.21, 0.33, 0.52, 0.83]
+      levels: [0.042, 0.088, 0.21, 0.34, 0.53, 0.84]
       annual_rate: &rates [0.15, 0.05, 0.008, 0.002, 0.0004, 0.00005]
-    - {period: 1.00, levels: [0.073, 0.15, 0.37, 0.59, 0.92, 1.5], annual_rate: *rates}
-    - {period: 1.20, levels: [0.11, 0.22, 0.53, 0.85, 1.3, 2.1], annual_rate: *rates}
-    - {period: 1.39, levels: [0.14, 0.29, 0.69, 1.1, 1.7, 2.8], annual_rate: *rates}
+    - {period: 0.80, levels: [0.054, 0.11, 0.27, 0.43, 0.68, 1.1], annual_rate: *rates}
+    - {period: 1.00, levels: [0.075, 0.16, 0.37, 0.60, 0.93, 1.5], annual_rate: *rates}
+    - {period: 1.20, levels: [0.11, 0.23, 0.54, 0.86, 1.4, 2.2], annual_rate: *rates}
+    - {period: 1.39, levels: [0.14, 0.29, 0.70, 1.1, 1.8, 2.8], annual_rate: *rates}
     - {period: 1.60, levels: [0.13, 0.27, 0.65, 1.0, 1.6, 2.6], annual_rate: *rates}
-    - {period: 1.80, levels: [0.10, 0.22, 0.52, 0.84, 1.3, 2.1], annual_rate: *rates}
-    - {period: 2.02, levels: [0.076, 0.16, 0.38, 0.61, 0.95, 1.5], annual_rate: *rates}
+    - {period: 1.80, levels: [0.10, 0.22, 0.52, 0.83, 1.3, 2.1], annual_rate: *rates}
+    - {period: 2.02, levels: [0.073, 0.15, 0.37, 0.59, 0.92, 1.5], annual_rate: *rates}
 
 design:
   years: 50

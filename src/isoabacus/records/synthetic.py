@@ -19,11 +19,11 @@ Array = NDArray[np.float64]
 QUANTUM = 2.0**-30
 """Every sample is a whole multiple of this, in m/s², which makes a motion end exactly at rest."""
 
-CORNER = 0.25
-"""The high-pass filter's frequency over the soil's.
+CORNER, CORNER_DAMPING = 0.6, 0.7
+"""The high-pass filter: its frequency over the soil's, and its damping ratio.
 
-The soil filter alone leans toward long periods. This corner leans back by as much, which
-leaves the peak of the 5%-damped spectrum at the soil period.
+It removes the long periods that the soil filter lets through, and is flat enough near the
+soil period to leave the peak of the 5%-damped spectrum there.
 """
 
 
@@ -67,7 +67,8 @@ def _component(config: SyntheticMotions, period: float, key: str) -> Array:
     moving = samples - 4
     warped = _tangent(math.pi * config.dt / period)
     soil = _oscillator(_noise(key, moving), warped, config.bandwidth)
-    displacement = np.pad(_oscillator(soil, CORNER * warped, 1.0) * _envelope(moving), 3)
+    steady = _oscillator(soil, CORNER * warped, CORNER_DAMPING)
+    displacement = np.pad(steady * _envelope(moving), 3)
     quanta = config.pga / QUANTUM / np.abs(np.diff(displacement, 2)).max()
     return np.diff(np.rint(displacement * quanta).astype(np.int64), 2) * QUANTUM
 

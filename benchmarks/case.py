@@ -1,7 +1,9 @@
 """What a model's benchmark is made of.
 
 A module in `benchmarks/cases/` has `workload() -> list[Call]`, which is a study as the
-pipeline would run it, and `PEERS`, the other ways to compute the same runs.
+pipeline would run it, and `PEERS`, the other ways to compute the same runs. It may also
+have `other_workloads()`, named studies whose speed is set beside the first's, and
+`FLOPS_PER_WORK`, the kernel's floating-point operations in one unit of `Model.work`.
 """
 
 import ctypes
@@ -67,7 +69,7 @@ class Peer:
 
     name: str
     settings: Mapping[str, Solver]
-    target: float
+    target: float | None = None
 
 
 def packaged(name: str, components: int = 1) -> list[Record]:
@@ -99,11 +101,11 @@ def calls(
 
 
 @cache
-def compile_c(source: Path) -> ctypes.CDLL:
+def compile_c(source: Path, *defines: str) -> ctypes.CDLL:
     """Load a C file, compiled as well as this machine allows without changing its maths."""
     with tempfile.TemporaryDirectory() as folder:
         library = Path(folder) / f"{source.stem}.so"
         compiler = shlex.split(os.environ.get("CC", "cc"))
         flags = ["-O3", "-march=native", "-fno-math-errno", "-shared", "-fPIC"]
-        subprocess.run([*compiler, *flags, source, "-o", library, "-lm"], check=True)
+        subprocess.run([*compiler, *flags, *defines, source, "-o", library, "-lm"], check=True)
         return ctypes.CDLL(str(library))

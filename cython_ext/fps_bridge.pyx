@@ -29,7 +29,7 @@ cdef struct State:
     vec pier_friction, abutment_friction, pier_rise
     vec peak_bearing_pier, peak_bearing_abutment, peak_pier_top
     # Handed from one stage to the next.
-    vec pull, deck_free, top_free, pier_after, abutment_after
+    vec pull, deck_load, top_free, pier_after, abutment_after
     vec pier_low, pier_high, abutment_low, abutment_high
     vec[MODES] mode, mode_speed
 
@@ -61,8 +61,8 @@ cdef inline void predict(const Constants* c, State* s, vec ground, int modes) no
         top += coast(c, s, ground, i)
     s.pull = c.spring * (s.deck - s.top)
     s.top_free = top + c.top_mobility * s.pull
-    s.deck_free = s.deck_speed - ground - c.spring * s.deck - s.pull
-    s.abutment_after = s.deck_free - (s.pier_friction + s.abutment_friction)
+    s.deck_load = ground + c.spring * s.deck + s.pull
+    s.abutment_after = s.deck_speed - (s.pier_friction + s.abutment_friction) - s.deck_load
     s.pier_after = s.abutment_after - c.top_mobility * s.pier_friction - s.top_free
 
 
@@ -89,9 +89,9 @@ cdef inline void move(const Constants* c, State* s, int modes) noexcept nogil:
     # The three clamps of `solve_pair`, on spans, for a deck that both surfaces hold alike.
     cdef Span span = Span(s.pier_low, s.pier_high)
     cdef vec pier = within(c.stop_top * s.top_free, span)
-    cdef vec abutment = within(s.deck_free - pier, Span(s.abutment_low, s.abutment_high))
-    cdef vec speed = s.deck_free - abutment
-    pier = within(c.stop_slip * (speed - s.top_free), span)
+    cdef vec deck_free = s.deck_speed - s.deck_load
+    cdef vec abutment = within(deck_free - pier, Span(s.abutment_low, s.abutment_high))
+    pier = within(c.stop_slip * (deck_free - s.top_free - abutment), span)
 
     cdef vec force = s.pull + pier
     cdef vec top = push(c, s, force, 0) + push(c, s, force, 1) + push(c, s, force, 2)
@@ -100,7 +100,8 @@ cdef inline void move(const Constants* c, State* s, int modes) noexcept nogil:
         top += push(c, s, force, i)
     s.pier_friction, s.abutment_friction = pier, abutment
     s.top, s.top_speed = top, s.top_free + c.top_mobility * pier
-    s.deck_speed = speed - pier
+    # Taken from the speed on its own, a steady friction would round the same way each step.
+    s.deck_speed -= s.deck_load + abutment + pier
     s.deck += c.step_squared * s.deck_speed
     s.peak_bearing_pier = peak(s.peak_bearing_pier, s.deck - top)
     s.peak_bearing_abutment = peak(s.peak_bearing_abutment, s.deck)

@@ -6,14 +6,9 @@ from vector cimport clamp, vabs, vec, vexp2, vmax, vmin
 cdef inline vec friction_shortfall(vec speed, vec drop, vec decay) noexcept nogil:
     """How far friction is below its fast value: drop·exp(−α|v|), with decay = −α·log2(e).
 
-    The law's slope against |v| is α times this.
+    Friction is `fast` less this, and its slope against |v| is α times this.
     """
     return drop * vexp2(decay * vabs(speed))
-
-
-cdef inline vec friction_bound(vec speed, vec fast, vec drop, vec decay) noexcept nogil:
-    """f_max − (f_max − f_min)·exp(−α|v|), in the units of `fast` and `drop`."""
-    return fast - friction_shortfall(speed, drop, decay)
 
 
 cdef struct Pair:
@@ -43,7 +38,9 @@ cdef struct Span:
     vec high
 
 
-cdef inline Span coulomb_span(vec before, vec after, vec bound, vec blur, vec centre) noexcept nogil:
+cdef inline Span coulomb_span(
+    vec before, vec after, vec bound, vec blur, vec centre
+) noexcept nogil:
     """The mean forces that Coulomb friction can give over a step, added to `centre`.
 
     A surface that is sliding keeps its full force until it stops, which the speed `before`

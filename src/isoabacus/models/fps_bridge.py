@@ -6,11 +6,33 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isoabacus.constants import G
+from isoabacus.errors import InputError
 from isoabacus.models.base import Array, Demand, History, Parameter, Series, Stepping, Values
 from isoabacus.models.friction import BEARING_FLOOR, NO_SLIP, friction_constants, pendulum_radius
 from isoabacus.models.kernel import Counts, KernelModel, Trace, work_done
 from isoabacus.models.oscillator import leapfrog_step
 from isoabacus.models.pier import chain_modes, pier_height, pier_modes
+
+
+_SHORTEST_STEP = 2e-5
+"""In seconds. It leaves room for a step check before float32 round-off starts to show."""
+
+_PIER_AT_REST = 5e-5
+"""A pier top that moves less, in metres, is all but held by its stuck bearing. Round-off and
+creep, down to 1e-12 m, would otherwise swamp the dispersion of its logarithm."""
+
+
+def _modes_needed(values: Values) -> Array:
+    """Those of the pier up to about 25 Hz, and at least three. Mode j is near (2j − 1)/T."""
+    return np.maximum(3, np.ceil(12.5 * values["pier_period"] + 0.5))
+
+
+def _viscous_step(values: Values) -> Array:
+    """The step that follows friction's rise with speed, which acts as a dashpot on the top."""
+    viscosity = values["friction_rate"] * friction_constants(values, G / 2)["drop"]
+    masses = np.minimum(values["pier_masses"], 6 * _modes_needed(values))
+    with np.errstate(divide="ignore"):
+        return 1.2 / (viscosity * (2 + masses / values["mass_ratio"]))
 
 
 def _radius(values: Values) -> Array:
@@ -26,10 +48,10 @@ class FpsBridge(KernelModel):
         Parameter("pier_period", "s", "pier period", at_least=0.01, at_most=5),
         Parameter("isolation_period", "s", "isolation period", at_least=0.5, at_most=20),
         Parameter("mass_ratio", "1", "pier mass over deck mass", at_least=0.01, at_most=2),
-        Parameter("friction", "1", "friction coefficient at high speed", at_least=0, at_most=0.5),
+        Parameter("friction", "1", "friction coefficient at high speed", at_least=0, at_most=0.3),
         Parameter("friction_ratio", "1", "friction at high speed over that at rest", 3, at_least=1),
         Parameter("friction_rate", "s/m", "rate of friction's rise with speed", 30, at_least=0),
-        Parameter("pier_damping", "1", "pier damping ratio", 0.05, at_least=0, at_most=1),
+        Parameter("pier_damping", "1", "pier damping ratio", 0.05, at_least=0.01, at_most=1),
         Parameter(
             "pier_masses", "1", "masses in the pier", 5, at_least=1, at_most=50, integer=True
         ),
@@ -46,16 +68,43 @@ class FpsBridge(KernelModel):
             BEARING_FLOOR,
             _radius,
         ),
-        Demand("pier_top", "m", "pier top displacement"),
-        Demand("pier_drift", "1", "pier drift ratio"),
+        Demand("pier_top", "m", "pier top displacement", _PIER_AT_REST, 2e-6),
+        # The same two limits, on a pier 5 m high.
+        Demand("pier_drift", "1", "pier drift ratio", _PIER_AT_REST / 5, 2e-6 / 5),
     )
 
+    def check(self, ranges: Mapping[str, tuple[float, float]]) -> None:
+        defaults = {p.name: (p.default, p.default) for p in self.parameters}
+        stiffest = {
+            name: np.array([limits[0] if name == "mass_ratio" else limits[1]])
+            for name, limits in {**defaults, **ranges}.items()
+        }
+        if (step := _viscous_step(stiffest)[0]) < _SHORTEST_STEP:
+            raise InputError(
+                f"friction that rises this steeply on a pier this light needs steps of "
+                f"{step:.1e} s, and the kernel is accurate down to {_SHORTEST_STEP:g} s",
+                key=("model", "friction_rate"),
+                hint="Lower friction_rate, friction or pier_masses, or raise mass_ratio.",
+            )
+
     def longest_step(self, values: Values) -> ArrayLike:
-        return 0.0025
+        # The bearing's spring shortens a light pier's period. It adds under 6% to the
+        # frequency of the thesis's piers, for which 20 steps a period were measured.
+        pier, deck = values["pier_period"], values["isolation_period"]
+        stiffened = 1.06 / np.sqrt(pier**-2 + deck**-2 / values["mass_ratio"])
+        step = np.minimum(np.minimum(pier, stiffened) / 20, np.minimum(deck, 1) / 200)
+        # The pier rings for longer, and so gathers more error, when neither its own damping
+        # nor friction's rise with speed calms it as they do the thesis's.
+        calm = (
+            (values["pier_damping"] >= 0.04)
+            & (values["friction_ratio"] >= 2)
+            & (values["friction_rate"] >= 15)
+        )
+        return np.minimum(np.where(calm, step, step / 2), _viscous_step(values))
 
     def size(self, values: Values, stepping: Stepping) -> ArrayLike:
-        """The pier's modes that are stepped."""
-        return np.minimum(values["pier_masses"], 3 * stepping.refinement)
+        """The pier's modes that are stepped. A step check refines their number too."""
+        return np.minimum(values["pier_masses"], _modes_needed(values) * stepping.refinement)
 
     def step_cost(self, size: Counts) -> ArrayLike:
         return 1 + np.maximum(size - 3, 0) / 10

@@ -13,7 +13,7 @@ BEARING_FLOOR = 2e-4
 
 
 def friction_constants(values: Values, weight: Array | float) -> dict[str, Array]:
-    """`fast`, `drop` and `decay` for the kernels' `friction_bound`, under a normal force."""
+    """`fast`, `drop` and `decay` for the kernels' friction law, under a normal force."""
     fast = values["friction"] * weight
     return {
         "fast": fast,

@@ -15,10 +15,56 @@ from isoabacus.simulation.elastic import design_elastically, with_elastic_design
 from isoabacus.simulation.gather import write_level
 from isoabacus.simulation.prepare import prepare
 from isoabacus.simulation.step_check import check_step
+from isoabacus.study.loader import parse_study
+
+AWKWARD = '=</script><b id="planted">$x^$ [/red]\',{{7*7}}\x1b[2J橋'
+
+BRIDGE = {
+    "name": "small",
+    "model": {
+        "type": "fps_bridge",
+        "pier_period": [0.15, 0.2],
+        "isolation_period": [1, 2, 4],
+        "mass_ratio": 0.1,
+        "friction": 0.03,
+    },
+    "records": [{"synthetic": {"count": 6, "soil_period": [0.6, 1.5], "duration": 30}}],
+    "intensity": {
+        "measure": "sd",
+        "period": "isolation_period",
+        "levels": [0.1, 0.2, 0.3, 0.45],
+    },
+    "limit_states": {"bearing_pier": [0.1, 0.2, 0.3, 0.4]},
+    "hazard": {"type": "ntc", "site": "laquila", "soil": "B"},
+    "design": {"years": 50, "target": 0.0015},
+    "bootstrap": {"resamples": 100},
+    "step_check": {"runs": 8},
+}
+
+BUILDING = BRIDGE | {
+    "model": {
+        "type": "dfp_building",
+        "isolation_period": [3, 4],
+        "isolation_degree": 4,
+        "mass_ratio": 0.7,
+        "post_yield_ratio": [-0.03, 0.03],
+        "behaviour_factor": 1.5,
+        "friction": 0.04,
+    },
+    "intensity": BRIDGE["intensity"] | {"levels": [0.02, 0.05, 0.1, 0.2, 0.4, 0.8]},
+    "limit_states": {"bearing_total": [0.2, 0.4]},
+    "fragility": {"method": "direct"},
+    "spectra": {
+        "along": "isolation_period",
+        "rates": [0.002],
+        "ratio_to": {"post_yield_ratio": 0.03},
+    },
+}
 
 
-def analyse(study, folder):
+def analyse(config, folder):
     """Write the result files of a time-history study, and open them again."""
+    study = parse_study(config, folder)
     prepared = prepare(study)
     campaign, found = prepared.campaign, {"hazard": prepared.hazard}
     if campaign.elastic_design:

@@ -33,9 +33,9 @@ def command(
     from rich.console import Console
 
     from isoabacus.models.base import Status
+    from isoabacus.pipeline.folder import default_folder
     from isoabacus.report.history import conditions, outcome, peaks, run_label, write_history
     from isoabacus.report.terminal import plain, table
-    from isoabacus.report.text import slug
     from isoabacus.simulation.single import run_history
     from isoabacus.study.config import Study
     from isoabacus.study.loader import opened_study
@@ -45,7 +45,7 @@ def command(
         if not isinstance(study, Study):
             raise InputError("a safety-factor study has no time histories", key=("model", "type"))
         run = run_history(study, record, level, sample, parameters)
-    files = write_history(study, run, out or Path("results", slug(study.name), "history"))
+    files = write_history(study, run, out or default_folder(study.name) / "history")
 
     console = Console()
     if label := run_label(study):

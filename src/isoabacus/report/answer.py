@@ -1,12 +1,23 @@
 """What a study found, told from the last stage that it reached."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import xarray as xr
 
 from isoabacus.report.content import Answer, Grid
 from isoabacus.report.design_answer import design_answer
-from isoabacus.report.facets import Where
-from isoabacus.report.text import MISSING, capital, counted, interval, words
+from isoabacus.report.facets import Sweep, Where
+from isoabacus.report.text import (
+    MISSING,
+    capital,
+    counted,
+    interval,
+    listed,
+    number,
+    quantity,
+    words,
+)
 from isoabacus.report.view import (
     Systems,
     at,
@@ -65,24 +76,50 @@ def _some(states: list[int]) -> tuple[list[int], str]:
 
 
 def _add_spectra(found: Answer, spectra: xr.Dataset, systems: Systems) -> None:
-    along = words(spectra.attrs["along"])
+    along, sweeps = words(spectra.attrs["along"]), systems.sweeps
     titles = {"spectrum": f"Peaks of the uniform-rate spectra along {along}"}
     if "ratio" in spectra:
-        titles["ratio"] = f"Peaks of their ratio to {words(spectra.attrs['ratio_to'])}"
+        reference = words(spectra.attrs["ratio_to"])
+        titles = {"ratio": f"Peaks of the uniform-rate spectra's ratio to {reference}", **titles}
     for name, title in titles.items():
         rows = []
         for demand, which in enumerate(quantities(spectra)):
             for k, rate in enumerate(spectra["rate"].values):
                 peak = largest(spectra, name, {"demand": demand, "rate": k})
                 label = which.label if name == "spectrum" else capital(which.long_name)
-                place = MISSING if peak is None else systems.describe(peak)
-                rows.append([label, f"{rate:g}", place, _largest_text(spectra, name, peak)])
-        header = ["Demand", "Rate per year", "At", f"Peak ({interval_name(spectra)})"]
+                place = [quantity(s.values[peak[s.name]]) if peak else MISSING for s in sweeps]
+                rows.append([label, f"{rate:g}", *place, _largest_text(spectra, name, peak)])
+        header = ["Demand", "Rate per year", *(sweep.heading for sweep in sweeps)]
+        header.append(f"Peak ({interval_name(spectra)})")
         found.grids.append(
-            Grid(title, header, rows, status_note("value", spectra["status"].values.flat), 3)
+            Grid(title, header, rows, status_note("value", spectra["status"].values.flat))
         )
-    if not found.sentences:
-        found.sentences.append(f"The demands that are exceeded at a given rate, along {along}.")
+    found.sentences.extend(_spectra_sentences(spectra, sweeps))
+
+
+def _spectra_sentences(spectra: xr.Dataset, sweeps: list[Sweep]) -> Iterator[str]:
+    """The highest peak of the ratios; with none, that of each demand's rarest spectrum."""
+    demands = quantities(spectra)
+    name = "ratio" if "ratio" in spectra else "spectrum"
+    rarest = int(np.argmin(spectra["rate"].values))
+    for where in (
+        [{}] if name == "ratio" else [{"demand": k, "rate": rarest} for k in range(len(demands))]
+    ):
+        if (peak := largest(spectra, name, where)) is None:
+            continue
+        which, rate = demands[peak["demand"]], spectra["rate"].values[peak["rate"]]
+        units = (
+            f"times that with {words(spectra.attrs['ratio_to'])}"
+            if name == "ratio"
+            else which.units
+        )
+        low, high = (number(float(end)) for end in bounds(spectra, name, peak))
+        yield (
+            f"{capital(which.long_name)}, at {rate:g} a year: up to "
+            f"{quantity(number(float(at(spectra, name, peak))), units)} "
+            f"({interval_name(spectra)} {low} to {high}), "
+            f"at {listed(sweep.label(peak[sweep.name]) for sweep in sweeps)}."
+        )
 
 
 def _add_reliability(found: Answer, reliability: xr.Dataset) -> None:

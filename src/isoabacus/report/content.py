@@ -20,7 +20,7 @@ class Grid:
 class Answer:
     """What a study found: a few sentences, then tables of the values with their intervals.
 
-    `details` are further tables, for which the report has room and the terminal has not.
+    The terminal shows the first table only. In the report, `details` follow the warnings.
     """
 
     sentences: list[str]

@@ -22,7 +22,6 @@ from isoabacus.report.chart import (
     key,
 )
 from isoabacus.report.facets import Where, arrange, by_influence
-from isoabacus.report.text import words
 from isoabacus.report.view import (
     Quantity,
     Systems,
@@ -61,15 +60,15 @@ def ida_chart(demand: xr.Dataset, systems: Systems, which: Quantity) -> Chart:
                 faults.add("A median is zero or missing at every level.")
         return Panel(systems.intensity, y, marks, title, " ".join(sorted(faults)))
 
+    caption = "Percentiles over all records and samples at each level."
+    if (demand["collapse_share"] > 0).any():
+        caption += " A band runs off the top where more than 16% of the runs collapse."
     return Chart(
         f"ida_{which.name}",
         f"Incremental dynamic analysis: {which.long_name}",
         facets.grid(panel),
         [*facets.legend(), key("Median", GREY, marker="o"), band_key("16th to 84th percentile")],
-        "Percentiles over all records and samples at each level. A band runs off the top "
-        "where more than 16% of the runs collapse."
-        if demand["collapse_share"].any()
-        else "Percentiles over all records and samples at each level.",
+        caption,
         facets.footnote(),
     )
 
@@ -102,18 +101,24 @@ def dispersion_chart(demand: xr.Dataset, systems: Systems) -> Chart:
         empty = sum(bool(np.isnan(v).all()) for v, _ in values)
         note = f"Too few runs respond and stand ({empty} of {len(values)})" if empty else ""
         return Panel(
-            systems.intensity, Scale(f"σ of ln {words(which.name)}", low=0), marks, title, note
+            systems.intensity, Scale(f"Dispersion of {which.long_name}", low=0), marks, title, note
         )
 
     rows, legend, footnote = rows_of_demands(systems, panel)
-    caption = "Standard deviation of ln(demand) over the runs that respond and do not collapse."
-    return Chart("dispersion", "Dispersion of the demands", rows, legend, caption, footnote)
+    caption = "Standard deviation of ln(demand), over the runs that respond and do not collapse."
+    return Chart(
+        "dispersion",
+        "Dispersion of the demands",
+        rows,
+        legend,
+        caption,
+        footnote,
+    )
 
 
 def collapse_chart(demand: xr.Dataset, systems: Systems) -> Chart:
     """The share of runs that collapse, among the systems that it depends on most."""
-    share = demand["collapse_share"]
-    spread = {s.name: float((share.max(s.name) - share.min(s.name)).mean()) for s in systems.sweeps}
+    spread = {sweep.name: systems.collapse_range(sweep) for sweep in systems.sweeps}
     facets = arrange(by_influence(systems.sweeps, spread))
     y = Scale("Share of runs that collapse", low=-0.03, high=1.03)
 

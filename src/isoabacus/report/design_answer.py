@@ -17,7 +17,6 @@ from isoabacus.report.text import (
     number,
     percent,
     quantity,
-    with_units,
     words,
 )
 from isoabacus.report.view import (
@@ -33,7 +32,8 @@ from isoabacus.report.view import (
     target_text,
 )
 
-_MOST_ROWS = 8
+_MOST_ROWS = 16
+_GROUPED_ROWS = 12
 
 
 @dataclass(frozen=True)
@@ -54,10 +54,10 @@ def design_answer(abacus: xr.Dataset, systems: Systems) -> Answer:
             continue
         ranked = [sweep for sweep in systems.ranked(which.name) if len(sweep.values) > 1]
         count = math.prod(len(sweep.values) for sweep in ranked)
-        keys = [s.thinned(_MOST_ROWS) for s in (ranked if count <= _MOST_ROWS else ranked[:1])]
+        keys = _row_keys(ranked)
         groups = list(_groups(abacus, demand, keys))
         size = count // math.prod(len(sweep.values) for sweep in keys)
-        header = [with_units(capital(words(sweep.name)), sweep.units) for sweep in keys]
+        header = [sweep.heading for sweep in keys]
         note = f"Each row covers {size:,} systems, and tells of the largest value. " * (size > 1)
         if len(groups) * size < count:
             note += f"Shows {len(groups) * size:,} of {count:,} systems. "
@@ -67,6 +67,13 @@ def design_answer(abacus: xr.Dataset, systems: Systems) -> Answer:
         answer.grids.append(_values(abacus, which, header, groups, size, note + missing))
         answer.details.append(_by_tail(abacus, which, header, groups, note))
     return answer
+
+
+def _row_keys(ranked: list[Sweep]) -> list[Sweep]:
+    """The most influential parameters, as many as fit in the rows."""
+    rows = np.cumprod([len(sweep.values) for sweep in ranked])
+    fitting = max(int((rows <= _GROUPED_ROWS).sum()), 1)
+    return [sweep.thinned(_MOST_ROWS) for sweep in ranked[:fitting]]
 
 
 def _groups(abacus: xr.Dataset, demand: int, keys: list[Sweep]) -> Iterator[_Group]:
@@ -91,7 +98,7 @@ def _sentence(abacus: xr.Dataset, demand: int, which: Quantity, target: float) -
         return f"{start} {quantity(number(value), which.units)} ({band})."
     count = counted(int(np.isfinite(values).sum()), "system")
     extent = quantity(span(values), which.units)
-    return f"{start} {extent} over {count} (largest: {band})."
+    return f"{start} {extent} over {count} ({band} for the largest)."
 
 
 def _values(
@@ -118,8 +125,11 @@ def _values(
                 "share_extrapolated_hazard",
             )
         )
-        return [*least, interval(value, low, high), percent(unsimulated), percent(extrapolated)]
+        text = interval(value, low, high) + " †" * _impossible(abacus, group)
+        return [*least, text, percent(unsimulated), percent(extrapolated)]
 
+    if any(_impossible(abacus, group) for group in groups):
+        note = f"{note.strip()} † More than the radius of curvature: no such bearing can exist."
     value = f"{'Largest' if size > 1 else 'Value'} ({interval_name(abacus)})"
     return Grid(
         f"{which.label}: design value",
@@ -134,6 +144,12 @@ def _values(
         note.strip(),
         len(header),
     )
+
+
+def _impossible(abacus: xr.Dataset, group: _Group) -> bool:
+    if group.largest is None:
+        return False
+    return bool(at(abacus, "displacement_over_radius", group.largest) >= 1)
 
 
 def _by_tail(

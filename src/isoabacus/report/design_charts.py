@@ -19,7 +19,7 @@ from isoabacus.report.chart import (
     band_key,
 )
 from isoabacus.report.facets import Sweep, Where, arrange
-from isoabacus.report.text import capital, listed, with_units, words
+from isoabacus.report.text import listed, words
 from isoabacus.report.view import (
     Quantity,
     Systems,
@@ -53,9 +53,7 @@ def _along(
     """One variable and its interval along `axis`, spread over the other parameters."""
     facets, order = arrange(others), np.argsort(axis.values)
     positions = np.array(axis.values)[order]
-    x = Scale(
-        with_units(capital(words(axis.name)), axis.units), wants_log(positions) and positions[0] > 0
-    )
+    x = Scale(axis.heading, wants_log(positions) and positions[0] > 0)
 
     def panel(where: Where, title: str) -> Panel:
         marks: list[Mark] = [*rules]
@@ -71,7 +69,7 @@ def _along(
         return Panel(x, y, marks, title, status_note("value", statuses))
 
     legend = [*facets.legend(), band_key(interval_name(dataset))]
-    return _Curves(facets.grid(panel), legend, facets.footnote(len(order)))
+    return _Curves(facets.grid(panel), legend, facets.footnote(len(order), "values"))
 
 
 def design_chart(abacus: xr.Dataset, systems: Systems, which: Quantity) -> Chart | None:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from isoabacus.report.chart import Key, Panel, colours, in_rows, key
-from isoabacus.report.text import capital, listed, quantity, words
+from isoabacus.report.text import capital, listed, quantity, with_units, words
 
 Where = dict[str, int]
 """A position along each of some swept parameters."""
 
 COLOURS, COLUMNS, ROWS, WRAPPED = 7, 4, 4, 8
-"""The most values that each place can show and stay legible. `WRAPPED` is for a lone panel set."""
+"""The most values that each place shows legibly. One parameter's panels wrap into two rows."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,11 @@ class Sweep:
         last = len(order) - 1
         picks = np.linspace(0, last, min(most, len(order))).round() if most > 1 else [last // 2]
         return Sweep(self.name, self.units, self.values, tuple(int(order[int(k)]) for k in picks))
+
+    @property
+    def heading(self) -> str:
+        """Such as "Pier period (s)"."""
+        return with_units(capital(words(self.name)), self.units)
 
     def label(self, position: int) -> str:
         """Such as "pier period 0.1 s"."""
@@ -80,7 +85,7 @@ class Facets:
                 return in_rows(row, COLUMNS) if wrap else [row]
         return [[made()]]
 
-    def footnote(self, along: int = 1) -> str:
+    def footnote(self, along: int = 1, noun: str = "systems") -> str:
         """What is held and what is left out, when each curve runs over `along` systems."""
         placed = [sweep for sweep in (self.colour, *self.panels) if sweep is not None]
         every = [*placed, *self.held]
@@ -94,15 +99,19 @@ class Facets:
             for sweep in placed
             if len(sweep.shown) < len(sweep.values)
         ]
-        return (
-            f"Shows {shown:,} of {total:,} systems: {listed(parts)} only. The tables hold them all."
-        )
+        which = f": only {listed(parts)}" if len(every) > 1 else ""
+        return f"Shows {shown:,} of {total:,} {noun}{which}. The tables hold them all."
 
 
 def arrange(sweeps: Sequence[Sweep], colour: bool = True, panels: int = 2) -> Facets:
-    """Give the first sweep the colours, and the next `panels` the columns and the rows."""
+    """Give the first sweeps the colours, and up to two (`panels`) the columns and the rows."""
     varied = [sweep for sweep in sweeps if len(sweep.values) > 1]
-    coloured = varied.pop(0).thinned(COLOURS) if colour and varied else None
+    coloured = None
+    if colour and varied:
+        # Two values sit well in two rows, and leave the colours to a parameter with more.
+        first = next((s for s in varied[: panels + 1] if len(s.values) > 2), varied[0])
+        varied.remove(first)
+        coloured = first.thinned(COLOURS)
     placed = varied[:panels]
     limits = (WRAPPED,) if len(placed) == 1 and panels == 2 else (COLUMNS, ROWS)
     # A page is wider than a grid of panels should be tall.

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 import struct
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from isoabacus import __version__
 from isoabacus.files import atomic_path
@@ -22,9 +23,7 @@ from isoabacus.report.query import query_data
 from isoabacus.report.text import printable
 from isoabacus.results import Results
 
-_PAGE_WIDTH = 896 / 1440
-"""CSS pixels for each pixel of a figure: the widest figures fill the page."""
-
+_SETTING = re.compile(r"`([a-z][\w.,:{} ]*)`")
 _TAILS = (
     "The hazard data end at a return period, and the tail continues them past it: as a "
     "quadratic fit, as a power law from the last points, or not at all (a cap, which takes the "
@@ -62,8 +61,8 @@ def write_report(
             scope=scope(results),
             label=data_label(notices),
             answer=answer(results),
-            warnings=[notice.message for notice in notices if notice.warning],
-            notes=[notice.message for notice in notices if not notice.warning],
+            warnings=[_with_code(notice.message) for notice in notices if notice.warning],
+            notes=[_with_code(notice.message) for notice in notices if not notice.warning],
             query=query_data(results),
             details_title="The hazard's tail" if by_tail else "Details",
             details_lead=_TAILS if by_tail else "",
@@ -99,6 +98,11 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
+def _with_code(message: str) -> Markup:
+    """A notice, with the settings that it names between backticks set as code."""
+    return Markup(_SETTING.sub(r"<code>\1</code>", escape(printable(message))))
+
+
 def _asset(name: str) -> str:
     return files("isoabacus.report").joinpath("page", name).read_text(encoding="utf-8")
 
@@ -109,7 +113,7 @@ def _base64(content: bytes) -> Markup:
 
 def _figure(folder: Path, caption: Caption) -> _Figure:
     image = (folder / Path(caption.file).name).read_bytes()
-    width, height = (round(_PAGE_WIDTH * size) for size in struct.unpack(">II", image[16:24]))
+    width, height = struct.unpack(">II", image[16:24])  # from the PNG's header
     return _Figure(caption, Markup("data:image/png;base64,") + _base64(image), width, height)
 
 

@@ -26,6 +26,7 @@ from isoabacus.report.text import counted, listed, words
 from isoabacus.report.view import intensity_label
 
 _MOST_RECORDS = 200
+_CROWDED = 40
 _RATES = (1.0, 1e-7)
 
 
@@ -92,9 +93,13 @@ def hazard_chart(hazard: xr.Dataset, levels: np.ndarray | None) -> Chart:
             rate = hazard_curve(hazard, period, tail).rate(beyond)
             marks.append(Line(beyond, rate, shades[tail], "-" if tail == in_use else "--"))
         points = hazard["source_im"].values[row]
-        marks.append(Line(points, hazard["source_rate"].values[row], INK, "", "o", hollow=True))
+        size = 3.4 if np.isfinite(points).sum() < _CROWDED else 1.2
+        rates = hazard["source_rate"].values[row]
+        marks.append(Line(points, rates, INK, "", "o", hollow=True, size=size))
         if averaged:
-            marks.append(Line(points, hazard["source_mean_rate"].values[row], INK, "", "o", size=2))
+            marks.append(
+                Line(points, hazard["source_mean_rate"].values[row], INK, "", "o", size=1.3)
+            )
         return Panel(x, y, marks, periods.label(row) if measure != "pga" else "")
 
     legend = [Key("The source's points", Line((), (), INK, "", "o", hollow=True))]
@@ -115,7 +120,7 @@ def hazard_chart(hazard: xr.Dataset, levels: np.ndarray | None) -> Chart:
     return Chart(
         "hazard",
         "Seismic hazard",
-        in_rows([panel(row) for row in periods.shown], 2 if len(periods.shown) == 4 else 4),
+        in_rows([panel(row) for row in periods.shown], 4),
         legend,
         "In the grey strips the curve is an extrapolation. Beyond the last point the data do "
         f"not say which of the tails ({listed(map(words, tails))}) is right.",

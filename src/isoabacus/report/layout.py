@@ -22,7 +22,7 @@ _SMALL, _NORMAL, _TITLE = 6.5, 7.3, 9.5
 _GAP, _TICK, _SAMPLE = 0.17, 0.035, 0.26
 _TALLEST_GRID = 6.6
 _GRID, _FRAME = "#e4e4e4", "#555555"
-_BAND_ALPHA, _SHADE_ALPHA = 0.16, 0.07
+_BAND_ALPHA, _SHADE_ALPHA = 0.14, 0.08  # any paler, and a PNG's palette takes them for white
 
 
 def draw(chart: Chart, label: str = "") -> Sheet:
@@ -144,9 +144,21 @@ def _panel(sheet: Sheet, panel: Panel, box: Bbox, x: Ruler, y: Ruler) -> None:
     sheet.line(*_strokes(box.intervaly, box.x0, box.x1)[::-1], frame, layer=FRAME)
     for mark in panel.marks:
         _mark(sheet, mark, box, x, y)
+    if panel.note:
+        _note(sheet, panel, box, y)
+
+
+def _note(sheet: Sheet, panel: Panel, box: Bbox, y: Ruler) -> None:
+    """Write the note at the top or at the bottom, whichever hides fewer points."""
     size, left = _SMALL - 0.5, box.x0 + 0.05
-    for k, line in enumerate(lettering.wrap(panel.note, size, box.width - 0.1, 4)):
-        top, right = box.y1 + (k + 1) * size * LEADING, left + lettering.width(line, size)
+    lines = lettering.wrap(panel.note, size, box.width - 0.1, 4)
+    depth = len(lines) * size * LEADING + 0.05
+    heights = [np.ravel(y.place(mark.y)) for mark in panel.marks if isinstance(mark, Line)]
+    places, share = np.concatenate([[], *heights]), depth / -box.height
+    low, high = (((start <= places) & (places <= start + share)).sum() for start in (0, 1 - share))
+    for k, line in enumerate(lines):
+        top = (box.y0 - depth if low < high else box.y1) + (k + 1) * size * LEADING
+        right = left + lettering.width(line, size)
         paper = Bbox.from_extents(left, top + 0.025, right, top - 0.075)
         sheet.fill([_corners(paper)], "white", 0.8, layer=PAPER)
         sheet.text(left, top, line, size, colour=ALERT)

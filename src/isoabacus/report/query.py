@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from isoabacus.report.facets import Sweep
-from isoabacus.report.text import capital, typeset, with_units, words
+from isoabacus.report.text import capital, typeset
 from isoabacus.report.view import Systems, interval_name, largest, limit_states, quantities
 from isoabacus.results import Results
 from isoabacus.risk.advice import PENDULUM_LIMIT, SHARE_LIMIT
@@ -70,7 +70,7 @@ def query_data(results: Results) -> dict[str, Any] | None:
         "sweeps": [
             {
                 "name": sweep.name,
-                "label": with_units(capital(words(sweep.name)), sweep.units),
+                "label": sweep.heading,
                 "values": [sweep.values[k] for k in sweep.shown],
             }
             for sweep in sweeps
@@ -97,11 +97,7 @@ def query_data(results: Results) -> dict[str, Any] | None:
             key: _encode((100 * abacus[name]).round().fillna(_NO_SHARE), "u1")
             for key, name in _SHARES.items()
         }
-        | {
-            "status": _encode(
-                abacus.get("design_curve_status", abacus["design_curve"].isnull() * 14), "u1"
-            )
-        },
+        | {"status": _encode(abacus["design_curve_status"], "u1")},
         "statuses": [explain(o.name.lower()).replace("`", "") if o else "" for o in Outcome],
         "limits": {"share": SHARE_LIMIT, "pendulum": PENDULUM_LIMIT},
         "advice": _ADVICE,

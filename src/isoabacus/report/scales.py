@@ -89,7 +89,7 @@ def _log_ticks(low: float, high: float, room: int) -> tuple[list[float], list[st
     if high - low < 0.7:
         return _linear_ticks(10.0**low, 10.0**high, room)
     powers = range(math.floor(low), math.ceil(high) + 1)
-    for steps in ((1, 2, 5), (1, 3), (1,)):
+    for steps in ((1, 2, 5), (1, 3), (1,))[2 * (high - low > 3.5) :]:
         ticks = [
             step * 10.0**power
             for power in powers
@@ -107,6 +107,6 @@ def _log_ticks(low: float, high: float, room: int) -> tuple[list[float], list[st
 
 def _power(value: float) -> str:
     step, power = f"{value:.0e}".split("e")
-    if int(power) == 0:
-        return step
+    if int(power) in (0, 1):
+        return f"{value:g}"
     return f"{'' if step == '1' else step + '×'}10{str(int(power)).translate(_RAISED)}"

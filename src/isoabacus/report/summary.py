@@ -9,10 +9,10 @@ from isoabacus.results import Results
 
 
 def headline(results: Results) -> RenderableType:
-    """The values with their intervals, under the data label if there is one."""
+    """The answer's sentences and its first table, under the data label if there is one."""
     found, label = answer(results), data_label(results.notices)
     parts: list[RenderableType] = [plain(f"Based on {label}.", "bold red")] if label else []
     parts += map(plain, found.sentences)
-    for grid in found.grids:
+    for grid in found.grids[:1]:
         parts += [plain(""), table(grid)]
     return Group(*parts)

@@ -1,5 +1,6 @@
 """What the figures and tables of a time-history study need to know of its results."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ from isoabacus.report.facets import Sweep, Where, by_influence
 from isoabacus.report.text import capital, number, with_units, words
 
 MEASURES = {"sd": "Sd", "sa": "Sa", "pga": "PGA"}
+_COLLAPSE_WEIGHT = 2.0
+"""Half of the runs collapsing matters to a reader about as much as thrice the demand."""
 _LOG_SPAN = 15
 """Values that span more than this factor get a logarithmic axis."""
 
@@ -94,8 +97,10 @@ def design_life(dataset: xr.Dataset) -> str:
 
 
 def target_text(probability: float, dataset: xr.Dataset) -> str:
-    """Such as "0.0015 in 50 years"."""
-    return f"{float(number(probability)):g} {design_life(dataset)}"
+    """Such as "0.0015 in 50 years", with the annual rate if that is the round number."""
+    rate = f"{-math.log1p(-min(probability, 1 - 1e-16)) / float(dataset.attrs['years']):.6g}"
+    text = f"{probability:.3g} {design_life(dataset)}"
+    return f"{text} ({rate} a year)" if len(rate) < len(f"{probability:.6g}") else text
 
 
 def intensity_label(measure: str) -> str:
@@ -126,13 +131,9 @@ class Systems:
         influence = {name: float(v[chosen].mean()) for name, v in self._influence.items()}
         return by_influence(self.sweeps, influence)
 
-    def describe(self, where: Where) -> str:
-        """Such as "period 1.2 s, tilt 0.03"."""
-        return ", ".join(s.label(where[s.name]) for s in self.sweeps if len(s.values) > 1)
-
     @cached_property
     def _influence(self) -> dict[str, np.ndarray]:
-        """For each demand, the mean range of its logarithm along a parameter."""
+        """For each demand, the mean range along a parameter of its logarithm and of collapse."""
         means = self._demand["geometric_mean"]
         logs = np.ma.log(np.ma.masked_invalid(means.values))
         return {
@@ -140,8 +141,14 @@ class Systems:
             .reshape(len(self.demands), -1)
             .mean(axis=1)
             .filled(0.0)
+            + _COLLAPSE_WEIGHT * self.collapse_range(sweep)
             for sweep in self.sweeps
         }
+
+    def collapse_range(self, sweep: Sweep) -> float:
+        """How much a parameter changes the share of collapses, at the highest level."""
+        share = self._demand["collapse_share"].isel(im=-1).fillna(0.0)
+        return float(np.ptp(share.values, axis=share.dims.index(sweep.name)).mean())
 
 
 def sweeps_of(array: xr.DataArray, *others: str) -> list[Sweep]:

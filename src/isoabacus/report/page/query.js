@@ -6,7 +6,7 @@ const data = JSON.parse(document.getElementById("curves").textContent);
 const form = document.getElementById("choices");
 const grid = data.probabilities;
 const LARGEST_ERROR = 0.01;
-const SAME = 1e-9;
+const SAME = 1e-5;
 
 function decode(text, Type) {
   return new Type(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
@@ -215,7 +215,7 @@ const numberIn = (input) => Number(input.value.trim().replace(",", ".") || NaN);
 function aimAtTarget() {
   const { target } = data.demands[demandChoice.selectedIndex];
   if (target === null && probabilityEntry.value) return;
-  probabilityEntry.value = Number((target ?? grid[grid.length >> 1]).toPrecision(10));
+  probabilityEntry.value = Number((target ?? grid[grid.length >> 1]).toPrecision(6));
   yearsEntry.value = data.years;
 }
 

@@ -1,0 +1,150 @@
+"""Whatever a study holds or lacks, each of its outputs can be made, and says what it should."""
+
+import csv
+import io
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from report.studies import AWKWARD, BRIDGE, BUILDING, analyse
+from rich.console import Console
+
+from isoabacus.hazard.build import build_hazard
+from isoabacus.report.figures import charts
+from isoabacus.report.html import write_report
+from isoabacus.report.layout import draw
+from isoabacus.report.summary import headline
+from isoabacus.report.tables import write_tables
+from isoabacus.results import DATASETS, Results
+from isoabacus.risk.capacity import capacity, capacity_fragility, capacity_reliability
+from isoabacus.study.loader import load_study
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:isoabacus.report")
+
+ONE_SYSTEM = BRIDGE | {"model": BRIDGE["model"] | {"pier_period": 0.2, "isolation_period": 2}}
+ONE_RECORD = [{"synthetic": {"count": 1, "soil_period": 1.5, "duration": 30}}]
+
+
+def summary(results):
+    console = Console(file=io.StringIO(), width=400)
+    console.print(headline(results))
+    return console.file.getvalue()
+
+
+def outputs(results, folder):
+    """Make everything short of the pixels, and return the summary, the page and the names."""
+    figures = list(charts(results))
+    for chart in figures:
+        draw(chart)
+    tables = write_tables(results, folder / "tables")
+    page = write_report(results, folder / "figures", folder / "report.html", {})
+    names = {chart.name for chart in figures} | {path.name for path in tables}
+    return summary(results), page.read_text(encoding="utf-8"), names
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize(
+    ("changes", "said", "present", "absent"),
+    [
+        ({}, "for a probability of 0.0015 in 50 years", "abacus.csv", "design_bearing_pier"),
+        ({"design": {}}, "no target", "abacus_bearing_pier", "spectra.csv"),
+        ({"hazard": None, "design": {}}, "end at fragility", "fragility.csv", "hazard"),
+        ({"limit_states": {}, "design": {}}, "Median demands", "hazard", "fragility.csv"),
+        ({"records": ONE_RECORD}, "too few records", "abacus_bearing_pier", "collapse"),
+        (
+            {"intensity": {"measure": "pga", "levels": [1e-4]}},
+            "no design value",
+            "hazard",
+            "collapse",
+        ),
+        ({"limit_states": {"bearing_pier": [0.2]}}, "too few thresholds", "records", "spectra.csv"),
+        ({"fragility": {"method": "mle"}}, "Pier bearing", "fragility_bearing_pier", "collapse"),
+    ],
+)
+def test_a_study_of_one_system_tells_as_much_as_it_found(changes, said, present, absent, tmp_path):
+    text, page, names = outputs(analyse(ONE_SYSTEM | changes, tmp_path), tmp_path)
+    assert said in text and said in page
+    assert present in names and absent not in names
+    assert "nan" not in text.lower().split()
+
+
+@pytest.mark.parametrize("stage", ["hazard", "demand", "reliability", "abacus"])
+def test_a_study_that_stopped_early_has_outputs(stage, building, tmp_path):
+    stopped = replace(building, **dict.fromkeys(DATASETS[DATASETS.index(stage) :]))
+    text, page, names = outputs(stopped, tmp_path)
+    assert "Based on synthetic records." in text and "Based on synthetic records." in page
+    assert "records.csv" in names and f"{stage}.csv" not in names
+
+
+def test_the_safety_factor_study_has_outputs(tmp_path):
+    study = load_study(Path(__file__).parents[2] / "config" / "safety_factor.yaml")
+    found, hazard = capacity(study), build_hazard(study)
+    results = Results(
+        study,
+        hazard=hazard,
+        capacity=found,
+        fragility=capacity_fragility(found, study),
+        reliability=capacity_reliability(found, hazard, study),
+    )
+    text, page, names = outputs(results, tmp_path)
+    assert "illustrative hazard" in text and "HCLPF" in page
+    assert {"hazard", "capacity.csv", "hazard_points.csv"} <= names
+
+
+def test_the_headline_gives_the_governing_value_with_its_interval(bridge):
+    abacus = bridge.abacus.sel(demand="bearing_pier", isolation_period=2)
+    worst = abacus.sel(pier_period=abacus.design_value.idxmax())
+    value, low, high = (worst[f"design_value{end}"].item() for end in ("", "_low", "_high"))
+    assert f"{value:#.3g} ({low:#.3g}–{high:#.3g})" in summary(bridge)
+
+
+def test_the_headline_marks_a_bearing_that_cannot_exist(bridge):
+    impossible = (bridge.abacus.displacement_over_radius.sel(demand="bearing_pier") >= 1).sum()
+    assert 0 < impossible == summary(bridge).count(") †")
+
+
+def test_tables_hold_the_results_with_their_units_and_label(bridge, tmp_path):
+    files = write_tables(bridge, tmp_path)
+    assert sorted(files) == sorted(tmp_path.iterdir())
+    for path in files:
+        assert {row["data_label"] for row in rows_of(path)} == {"synthetic records"}
+    rows = rows_of(tmp_path / "abacus.csv")
+    assert len(rows) == bridge.abacus.design_value.size
+    for row in rows:
+        system = {name: float(row[name]) for name in bridge.study.swept}
+        stored = bridge.abacus.sel(demand=row["demand"], **system)
+        for name in ("design_value", "design_value_high", "share_unsimulated"):
+            assert float(row[name] or "nan") == pytest.approx(
+                stored[name].item(), 1e-5, nan_ok=True
+            )
+        assert row["demand_units"] == stored.demand_units
+    units = {(r["table"], r["column"]): r["units"] for r in rows_of(tmp_path / "columns.csv")}
+    assert (units["abacus", "pier_period"], units["reliability", "annual_rate"]) == ("s", "1/year")
+    assert f"'{AWKWARD}" in {row["limit_name"] for row in rows_of(tmp_path / "reliability.csv")}
+    assert any(row["record"].startswith("'=1+1") for row in rows_of(tmp_path / "records.csv"))
+
+
+def test_640_systems_give_few_figures_and_a_short_answer(tmp_path):
+    model = BUILDING["model"] | {
+        "isolation_period": [3, 4, 5, 6],
+        "isolation_degree": [2, 4, 6, 8],
+        "mass_ratio": [0.6, 0.8],
+        "behaviour_factor": np.linspace(1.1, 2, 10).tolist(),
+    }
+    records = [{"synthetic": {"count": 3, "soil_period": [0.5, 0.75], "duration": 15}}]
+    results = analyse(
+        BRIDGE | {"model": model, "records": records, "limit_states": {"ductility": [2, 4, 8]}},
+        tmp_path,
+    )
+    figures = list(charts(results))
+    assert len(figures) <= 15
+    for chart in figures:
+        assert sum(map(len, chart.panels)) <= 16
+        assert chart.name in ("hazard", "records") or " of 640 " in chart.footnote
+    assert len(summary(results).splitlines()) <= 25
+    assert write_report(results, tmp_path, tmp_path / "report.html", {}).stat().st_size < 500_000

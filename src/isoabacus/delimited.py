@@ -16,6 +16,7 @@ MAX_TABLE_CELLS = 2_000_000
 
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
 _NON_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity|1\.#\w+)", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/[AD]|NV|[A-Z/0¡¿]+[!?]|#{2,})", re.IGNORECASE)
 _SPELLING = str.maketrans({"d": "e", "D": "e", ",": "."})
 _SAMPLED_LINES = 300
 _SAMPLED_WIDTH = 2000
@@ -29,6 +30,11 @@ def is_number(cell: str) -> bool:
 def is_non_finite(cell: str) -> bool:
     """Whether a cell is one of the spellings of NaN or infinity."""
     return _NON_FINITE.fullmatch(cell) is not None
+
+
+def is_spreadsheet_error(cell: str) -> bool:
+    """Whether a cell is what a spreadsheet shows for a lost value, such as #N/A or ####."""
+    return _SPREADSHEET_ERROR.fullmatch(cell) is not None
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,16 @@ class Dialect:
         while cells and not cells[-1]:
             cells.pop()
         return cells
+
+    def is_comment(self, line: str) -> bool:
+        """Whether a line starts with a # that is not a spreadsheet's error in a row of data."""
+        if not line.lstrip(' \t"').startswith("#"):
+            return False
+        first, *rest = [cell for cell in self.cells(line) if cell]
+        if not is_spreadsheet_error(first):
+            return True
+        # A run of # is a cell too narrow for its number only if other numbers stand beside it.
+        return not first.strip("#") and not (rest and _mostly_numbers(rest))
 
     def number(self, cell: str, file: Path | str | None = None, line: int | None = None) -> float:
         """A cell's finite value, or an error that says why it has none."""
@@ -137,7 +153,8 @@ class Table:
         """The rows from the first that is mostly numbers, and the row above. Titles are dropped."""
         for index, row in enumerate(self.rows):
             filled = [cell for cell in row.cells if cell]
-            if 2 * sum(map(is_number, filled)) > len(filled) or is_number(filled[0]):
+            starts = is_number(filled[0]) or is_spreadsheet_error(filled[0])
+            if starts or is_non_finite(filled[0]) or 2 * sum(map(is_number, filled)) > len(filled):
                 return (self.rows[index - 1] if index else None), self.rows[index:]
         return (self.rows[-1] if self.rows else None), []
 
@@ -150,7 +167,7 @@ def parse_table(text: str, file: Path | str) -> Table:
     dialect = sniff(lines, file)
     rows, comments = [], []
     for number, line in enumerate(lines, 1):
-        if line.lstrip(' \t"').startswith("#"):
+        if dialect.is_comment(line):
             comments.append(line)
         elif cells := dialect.cells(line):
             rows.append(Row(number, cells))

@@ -72,3 +72,10 @@ def test_doubtful_cells_are_refused_with_their_line(cell, cause):
     table = parse_table(f"0,1;30\n0,2;475\n0,3;{cell}\n", "f")
     with pytest.raises(InputError, match=f"line 3.*{cause}"):
         table.number(table.rows[2], 1)
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "#VALUE!", "#NAME?", "####"])
+def test_a_spreadsheet_error_is_a_row_and_not_a_comment(cell):
+    table = parse_table(f"#####\n### notes\nim,rate\n{cell},30\n0.2,475\n", "f")
+    assert table.comments == ["#####", "### notes"]
+    assert [row.cells[0] for row in table.header_and_body()[1]] == [cell, "0.2"]

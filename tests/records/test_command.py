@@ -26,7 +26,7 @@ def test_json_has_every_channel_and_warnings_go_elsewhere(capsys):
     found = json.loads(out)
     assert [entry["channel"] for entry in found] == ["N00E", "+V", "N90W"]
     assert {"name": "a.141/+V", "samples": 400, "dt": 0.01, "pga": 2.5}.items() <= found[1].items()
-    assert err.startswith("Warning: Not filtered")
+    assert err.startswith("Warning: Unprocessed")
 
 
 def test_names_stay_text_in_the_table_and_the_figure(capsys, tmp_path):

@@ -1,5 +1,6 @@
 """The packaged sets, and the dataset that describes a study's records."""
 
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -94,3 +95,5 @@ def test_dataset_and_extreme_scale_factors():
     assert "2 of 8 scale factors" in notice.message
     assert "weak (×25)" in notice.message
     assert "strong (" not in notice.message
+    generated = [replace(record, synthetic=True) for record in records]
+    assert scale_notices(records_dataset(generated, study), [0.1, 1.0]) == []

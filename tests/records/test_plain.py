@@ -79,6 +79,15 @@ READ = {
         GAL,
         [X[:350], Y],
     ),
+    "full-width forms": ("acc（gal）\n" + table(X).replace("1", "１"), {"dt": 0.01}, [X]),
+    "units row with gaps": ("t,NS (gal)\ns,-\n" + table(T, X, separator=","), {}, [X]),
+    "step with a D exponent": ("DT = 0.1D-01\n" + table(X), GAL, [X]),
+    "odd label": (table(T, X), GAL | {"columns": ["time", "²"]}, [X]),
+    "told wrapped after time": (
+        table(T[::4], *X.reshape(-1, 4).T),
+        GAL | {"columns": ["wrapped"]},
+        [X],
+    ),
     "told wrapped": (rows(X[:16], "9.2f", 8), BOTH | {"columns": ["wrapped"]}, [X[:16]]),
     "told columns": (table(T, X, Y), GAL | {"columns": ["time", "skip", "a"]}, [Y]),
 }
@@ -119,6 +128,20 @@ REFUSED = {
     "NaN": (with_row(9, "0.09,NaN"), GAL, "line 10: 'NaN' is not a finite"),
     "text in the first row": (with_row(0, "0.00,oops"), GAL, "line 1: 'oops' is not a number"),
     "spreadsheet error": (table(X[:9]) + "#N/A\n" + table(X), BOTH, "line 10: '#N/A'"),
+    "word before the first sample": ("acc\nabout 3.5\n" + table(X), BOTH, "line 2: 'about'"),
+    "column of text": (table(T, X).replace("\n", " ok\n"), GAL, "column of text, such as 'ok'"),
+    "unit with a factor": ("Units: g x 1000\n" + table(T, X), {}, "does not state its unit"),
+    "vanishing step": ("0 1\n1e-320 -1\n", GAL, "unevenly sampled"),
+    "row numbers before wrapped rows": (
+        table(np.arange(100), *X.reshape(-1, 4).T),
+        GAL | {"columns": ["wrapped"]},
+        "does not state its time step",
+    ),
+    "named against its unit": (
+        "t,x (cm)\n" + "".join(PAIRS),
+        GAL | {"columns": ["time", "x"]},
+        "holds displacement",
+    ),
     "NaN last": (table(X) + "nan\n", BOTH, "line 401"),
     "text among numbers": (table(X) + "channel two\n" + table(Y), BOTH, "line 401"),
     "thousands": (table(T, X, separator=";") + "4.0;1,234.5\n", GAL, "thousands separator"),
@@ -183,3 +206,8 @@ def test_a_bare_table_is_never_read_the_wrong_way(seed, width, height, wrapped, 
         return
     for channel, values in zip(channels, expected, strict=True):
         np.testing.assert_allclose(channel.acceleration, values / 100, rtol=0, atol=1e-6)
+
+
+def test_an_empty_row_in_a_single_column_may_be_a_lost_sample():
+    assert read(table(X).replace("\n", "\n\n"), **BOTH)[0].remarks == []
+    assert read(table(X).replace("\n", "\n\n", 1), **BOTH)[0].remarks == ["rows_skipped"]

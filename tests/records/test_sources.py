@@ -173,6 +173,7 @@ def test_a_providers_zip_as_downloaded(load):
         "RSN1_A.VT2": VELOCITY,
         "_readME.txt": "Terms of use, 2003 edition.\n",
         "stations.csv": "id,height\n1,2.5\n7,-1.5\n",
+        "notes.xlsx": zipped({"[Content_Types].xml": ""}),
         "plot.pdf": b"%PDF-1.4",
         "__MACOSX/._RSN1_A.AT2": b"\0\5\26\7",
         "more/inner.zip": zipped(

@@ -21,9 +21,10 @@ EXTREME_SCALE = 10.0
 REMARKS = {
     "implausible_pga": "The PGA is outside 0.001 to 2 g, so check the unit",
     "peak_mismatch": "The samples' peak differs by over 10% from the one in the file's header",
-    "unprocessed": "Not filtered or corrected, so long-period displacements may be spurious",
+    "unprocessed": "Unprocessed records, whose long-period displacements may be spurious",
     "unreliable": "The provider marks these records as incomplete or unreliable",
     "borehole": "Recorded in a borehole, not at the surface",
+    "rows_skipped": "Empty rows in a single column were skipped, so check that no sample is lost",
     "constant": "These channels hold no motion, and a study refuses them",
     "integrals_left_out": "Columns that are velocity or displacement were left out beside",
 }
@@ -55,6 +56,8 @@ def scale_notices(records: xr.Dataset, levels: Sequence[float]) -> list[Notice]:
     """A warning if any level needs a record to be amplified more than `EXTREME_SCALE` times."""
     unscaled = records["intensity"].transpose("record", "intensity_period").values
     factors = np.asarray(levels, dtype=np.float64) / unscaled[..., None]
+    # A synthetic motion's amplitude is arbitrary, so its factor says nothing.
+    factors[records["synthetic"].values != 0] = 0
     extreme = factors > EXTREME_SCALE
     if not extreme.any():
         return []

@@ -93,10 +93,12 @@ def read_files(
     folders: dict[Path, list[Path]] = {}
     for path, in_folder in files.items():
         if in_folder:
-            folders.setdefault(path.parent, []).append(path)
+            paths = folders.setdefault(path.parent, [])
+            paths += [] if path.suffix.lower() in archives.NEVER_RECORDS else [path]
     for path, in_folder in files.items():
         if in_folder:
-            if paths := folders.pop(path.parent, None):
+            if path.parent in folders:
+                paths = folders.pop(path.parent)
                 members = (member for path in paths for member in _contents(path, base))
                 collection.add_bundle(members, _shown(path.parent, base))
         elif archives.is_archive(read_head(path)):
@@ -109,8 +111,6 @@ def read_files(
 
 
 def _contents(path: Path, base: Path) -> Iterator[tuple[str, bytes]]:
-    if path.suffix.lower() in archives.NEVER_RECORDS and path.suffix.lower() != ".xlsx":
-        return
     if archives.is_archive(read_head(path)):
         with path.open("rb") as stream:
             yield from archives.members(stream, _shown(path, base))

@@ -41,11 +41,13 @@ def records_dataset(records: Sequence[Record], study: Study) -> xr.Dataset:
     sa = sd * (2 * np.pi / SPECTRAL_PERIODS) ** 2 / G
     pga = [intensity(record, "pga", 0.0, 0.0)[0] for record in records]
     samples = np.array([record.acceleration.shape[1] for record in records], dtype=np.int32)
+    synthetic = np.array([record.synthetic for record in records], dtype=np.int8)
     spectral = ("record", "spectral_period")
     return xr.Dataset(
         {
             "samples": ("record", samples, _about("number of samples", "1")),
             "dt": ("record", [record.dt for record in records], _about("time step", "s")),
+            "synthetic": ("record", synthetic, _about("1 if generated, 0 if recorded", "1")),
             "pga": ("record", pga, _about(_MEASURES["pga"], "g")),
             "sa": (spectral, sa, _about(f"{_MEASURES['sa']}, 5% damped", "g")),
             "sd": (spectral, sd, _about(f"{_MEASURES['sd']}, 5% damped", "m")),

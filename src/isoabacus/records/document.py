@@ -25,6 +25,7 @@ SPARE_ROWS = 2
 _HEAD_LINES = 200
 _HEAD_WIDTH = 300
 _POINT = Dialect()
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 class Document:
@@ -35,6 +36,8 @@ class Document:
         self.name = PurePosixPath(file).name
         if text.count("\n") > MAX_LINES:
             raise self.error(f"has more than the limit of {MAX_LINES:,} lines")
+        if not text.isascii() and re.search("[\uff01-\uff5e]", text):
+            text = text.translate(_FULL_WIDTH)
         self.lines = text.split("\n")
         self.open_ended = not text[-1:].isspace()
         while self.lines and not self.lines[-1].strip():

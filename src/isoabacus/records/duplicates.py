@@ -9,8 +9,9 @@ from isoabacus.notices import Notice
 from isoabacus.records.checks import listing
 from isoabacus.records.record import Record
 
-# The four seconds about the peak, which a provider's trimming and padding leave alone.
-_WINDOW = np.linspace(-2, 2, 201)
+# The seconds about the peak, which a provider's trimming and padding leave alone. Twelve
+# hold several cycles of soft soil, whose different motions are alike over one or two.
+_WINDOW = np.linspace(-6, 6, 601)
 _ALIKE = 0.98
 _BLOCK = 256
 

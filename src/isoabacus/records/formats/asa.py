@@ -4,7 +4,6 @@ The header gives each property as "/a/b/c", on one line for channels 1-6 and one
 """
 
 import math
-import re
 
 from isoabacus.records.channel import Series
 from isoabacus.records.document import Document, optional_number
@@ -58,37 +57,39 @@ def read(document: Document) -> list[Series]:
 def _entries(document: Document, key: str) -> tuple[int, list[str]]:
     """A property's first line, and its entry for each channel."""
     found = [document.find(rf"^{key}[^:]*{span}[^:]*:(.*)") for span in ("C1-C6", "C7-C12")]
-    entries = [entry for line in found if line for entry in re.split("/", line[1][1])]
+    entries = [entry for line in found if line for entry in line[1][1].split("/")]
     return found[0][0] if found[0] else 0, [entry.strip() for entry in entries if entry.strip()]
 
 
 def _steps(document: Document, counts: list[int]) -> list[float]:
-    """Each channel's step: the interval, the rate, the decimation and the duration must agree."""
+    """Each channel's step. The duration decides when the interval alone may not be it."""
     line, intervals = _entries(document, "INTERVALO DE MUESTREO")
     if len(intervals) != len(counts):
         raise document.error("is damaged: its header lacks a channel's sampling interval", line)
-    steps = [document.number(entry, line) for entry in intervals]
-    for channel, entry in enumerate(_entries(document, r"VEL\. DE MUESTREO")[1][: len(steps)]):
-        # The rate is exact where the interval is rounded, as 256 a second is to 0.0039.
-        rate = optional_number(entry)
-        if rate and math.isclose(1 / rate, steps[channel], rel_tol=0.03):
-            steps[channel] = 1 / rate
     factor = optional_number(document.value(r"^FACTOR DE DECIMACI.N\s*:(.*)")) or 1
-    durations = [optional_number(entry) for entry in _entries(document, "DURACI.N DEL REG")[1]]
-    for channel, count in enumerate(counts):
-        duration = durations[channel] if channel < len(durations) else None
-        if not duration and factor == 1:
-            continue
-        fitting = [
-            step
-            for step in (steps[channel], steps[channel] * factor)
-            if duration and math.isclose(step * count, duration, rel_tol=0.05, abs_tol=2 * step)
-        ]
-        if not fitting:
-            raise document.error(
-                f"has no certain time step: {count:,} samples at {steps[channel]:g} s, decimated "
-                f"by {factor:g}, do not make its stated duration",
-                line,
-            )
-        steps[channel] = fitting[0]
+    rates, durations = (
+        [optional_number(entry) for entry in _entries(document, key)[1]] + [None] * len(counts)
+        for key in (r"VEL\. DE MUESTREO", "DURACI.N DEL REG")
+    )
+    steps = []
+    for count, entry, rate, duration in zip(counts, intervals, rates, durations, strict=False):
+        step = document.number(entry, line)
+        # The rate is exact where the interval is rounded, as 256 a second is to 0.0039.
+        by_rate = 1 / rate if rate else step
+        agree = math.isclose(by_rate, step, rel_tol=0.03)
+        step = by_rate if agree else step
+        if factor != 1 or not agree:
+            fitting = [
+                candidate
+                for candidate in (step, step * factor)
+                if math.isclose(candidate * count, duration or 0, rel_tol=0.05)
+            ]
+            if not fitting:
+                raise document.error(
+                    "has no certain time step: its sampling interval, rate, decimation and "
+                    "duration disagree",
+                    line,
+                )
+            step = fitting[0]
+        steps.append(step)
     return steps

@@ -8,7 +8,7 @@ from isoabacus.records.orientation import is_vertical
 NAME = "COSMOS V2c"
 
 _TITLE = r"^(.*)\(Format v\s*\d+\.\d+ with\s*(\d{1,2}) text lines"
-_FORMAT = r"Format\s*=\s*\(\s*([1-9]\d?)?[IFEG]S?([1-9]\d?)"
+_FORMAT = r"Format\s*=\s*\(\s*(?:1P,?)?([1-9]\d?)?[IFEG]S?([1-9]\d?)"
 _VERTICAL_AZIMUTHS = (400, 401, 402)
 
 # Positions in the headers, counted from 1 as the format's description does.

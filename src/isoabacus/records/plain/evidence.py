@@ -28,7 +28,7 @@ def even_step(times: Array) -> float | None:
     if len(times) < 2:
         return None
     step = float(times[-1] - times[0]) / (len(times) - 1)
-    if not 0 < step < math.inf:
+    if not 1e-100 < step < 1e100:
         return None
     error = float(np.abs(times - times[0] - step * np.arange(len(times))).max())
     # One lost sample moves some time by at least a third of a step, so rounding up to

@@ -8,13 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from isoabacus.delimited import Dialect, is_non_finite, is_number, sniff
+from isoabacus.delimited import Dialect, is_non_finite, is_number, is_spreadsheet_error, sniff
 from isoabacus.records.channel import NotAccelerationError
 from isoabacus.records.document import Document, loose_cells
 from isoabacus.records.limits import MAX_FILE_VALUES, MAX_SAMPLES
+from isoabacus.textfile import quote
 
 _MAX_PREAMBLE = 1000
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|N/D|[A-Z/0¡¿]+[!?])|#{3,}\Z|N/?A|NULL|NONE", re.I)
+_NAMES = re.compile(r"(?:t|time|acc|accel|acceleration)\s*(?:[(\[].*)?", re.IGNORECASE)
+_NO_VALUE = ("NA", "N/A", "NULL", "NONE")
 
 
 @dataclass
@@ -76,7 +78,7 @@ def _cells(dialect: Dialect, line: str) -> list[str]:
 
 def _first_row(document: Document, dialect: Dialect) -> int:
     above: list[str] = []
-    above_index = 0
+    above_index, after_names = 0, False
     for index in range(document.start, min(len(document.lines), document.start + _MAX_PREAMBLE)):
         line = document.lines[index]
         cells = [cell for cell in _cells(dialect, line) if cell]
@@ -86,16 +88,30 @@ def _first_row(document: Document, dialect: Dialect) -> int:
             # A row of the same width that starts with a decimal number is data, not a title.
             if len(above) == len(cells) and re.match(r"[+-]?\d*[.,]\d|0\Z", above[0]):
                 return above_index
+            # So is one that holds a decimal number and comes after the names of the columns.
+            if (
+                after_names
+                and re.search(r"\d\.\d", " ".join(above))
+                and len(above) <= len(cells) + 1
+            ):
+                return above_index
             return index
         if cells:
+            after_names = bool(
+                above and _NAMES.fullmatch(above[0]) and not re.search("[:=#]|dt", line, re.I)
+            )
             above, above_index = cells, index
+    words = [cell for cell in above if not is_number(cell)]
+    hint = None
+    if words and len(words) < len(above):
+        hint = f"Remove any column of text, such as {quote(words[0])} on line {above_index + 1}."
     raise NotAccelerationError(
-        "is in no known record format, and has no rows of numbers", file=document.file
+        "is in no known record format, and has no rows of numbers", file=document.file, hint=hint
     )
 
 
 def _is_gap(cell: str) -> bool:
-    return is_non_finite(cell) or _SPREADSHEET_ERROR.fullmatch(cell) is not None
+    return is_non_finite(cell) or is_spreadsheet_error(cell) or cell.upper() in _NO_VALUE
 
 
 def _is_footer(line: str) -> bool:

@@ -8,11 +8,12 @@ from isoabacus.records.document import kind_of_unit, kind_of_words
 from isoabacus.records.orientation import is_vertical
 from isoabacus.study.acceleration_units import canonical_unit
 
-_DECIMAL = r"((?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?)"
+_DECIMAL = r"((?:\d+(?:[.,]\d+)?|\.\d+)(?:[ed][-+]?\d+)?)"
 _IS = r"""[\s:=;,"]+"""
+_FACTOR = r"\s*[x×*/]\s*\d"
 _STEP = re.compile(
     r"(?<![a-z])(?:dt|delta[ _]?t|time[ _-]?(?:step|increment|interval)|sampl\w+[ _]interval)"
-    rf"(?:\s*[(\[](m?s)(?:ec\w*)?[)\]])?{_IS}{_DECIMAL}(?![\d./])\s*(m?s|milli|min|us|µs)?",
+    rf"(?:\s*[(\[](m?s)(?:ec\w*)?[)\]])?{_IS}{_DECIMAL}(?![\d./]|{_FACTOR})\s*(m?s|milli|min|us|µs)?",
     re.I,
 )
 _RATE = re.compile(
@@ -23,7 +24,7 @@ _COUNT = re.compile(
 )
 _UNIT = re.compile(
     r"(?:\bunits?\b(?:\s+(?:of|are|is))?|\bacc\w*(?:\s+(?:in|en)\b|(?=\s*[(\[])))"
-    r"""[\s:=;,"]*[(\[]?\s*([^\s,;"()\[\]]+)""",
+    rf"""[\s:=;,"]*[(\[]?\s*([^\s,;"()\[\]]++)(?![)\]]?{_FACTOR})""",
     re.I,
 )
 _ACCELERATION = re.compile(r"acc?el|\bacc|time.history", re.I)
@@ -65,9 +66,9 @@ def statements(lines: list[str]) -> Statements:
             "s",
             "ms",
         ):
-            found.dt = float(step[2].replace(",", ".")) / (1000 if scale == "ms" else 1)
+            found.dt = _number(step[2]) / (1000 if scale == "ms" else 1)
         elif (rate := _RATE.search(line)) and (rate[1] or rate[3]):
-            hertz = float(rate[2].replace(",", "."))
+            hertz = _number(rate[2])
             found.dt = 1 / hertz if hertz and not found.dt else found.dt
         if count := _COUNT.search(line):
             found.count = int(count[1])
@@ -83,6 +84,10 @@ def statements(lines: list[str]) -> Statements:
     return found
 
 
+def _number(text: str) -> float:
+    return float(text.lower().replace(",", ".").replace("d", "e"))
+
+
 def header(lines: list[str], dialect: Dialect, width: int) -> list[Column] | None:
     """The columns that the last line above the numbers names, with units from a line below."""
     if not lines or (names := _split(lines[-1], dialect, width)) is None:
@@ -93,7 +98,10 @@ def header(lines: list[str], dialect: Dialect, width: int) -> list[Column] | Non
         and all(_is_unit(unit) or unit in ("", "-") for unit in units)
         and (above := _split(lines[-2], dialect, width))
     ):
-        names = [f"{name} ({unit})" for name, unit in zip(above, units, strict=True)]
+        names = [
+            f"{name} ({unit})" if unit.strip("-") else name
+            for name, unit in zip(above, units, strict=True)
+        ]
     columns = [_column(name) for name in names]
     times = [column for column in columns if column.role == "time"]
     for column in times[1:]:

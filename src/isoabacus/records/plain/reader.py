@@ -7,7 +7,7 @@ import numpy as np
 
 from isoabacus.errors import InputError
 from isoabacus.records.channel import Hints, Series
-from isoabacus.records.document import Document
+from isoabacus.records.document import Document, kind_of_unit
 from isoabacus.records.limits import MAX_CHANNELS
 from isoabacus.records.orientation import is_vertical
 from isoabacus.records.plain import evidence
@@ -166,7 +166,7 @@ class _Reader:
         elif len(table) >= MIN_ROWS and table.shape[1] > 1 and evidence.rises(table[:, 0]):
             step = self.step(table[:, 0], None)
             table = table[:, 1:]
-            dt = step / table.shape[1]
+            dt = step / table.shape[1] if step < 1 else None
         values = filled_part(self.document, self.grid, table.ravel(), table.shape[1])
         check_length(self.document, self.stated.count, len(values), table.shape[1])
         if not self.hints.columns:
@@ -205,15 +205,14 @@ class _Reader:
         dt = dts[data[0]] or self.hints.dt
         if dt and not self.hints.columns and len(data) <= _MAX_COMPARED:
             data = self.without_integrals(data, parts, columns, dt)
+        if not times and self.table.shape[1] == 1 and len(set(np.diff(self.grid.indices))) > 1:
+            self.remarks.append("rows_skipped")
         explicit = bool(self.hints.columns) and len(data) <= 2
         series = []
         for index in data:
             column = columns[index]
-            vertical = (
-                None
-                if column.label.isdigit() and int(column.label[:9]) in (1, 2, 3)
-                else is_vertical(column.label)
-            )
+            # Headers such as 1, 2, 3 count the channels. Other numbers are azimuths.
+            vertical = None if column.label in ("1", "2", "3") else is_vertical(column.label)
             named = len(data) > 1 or vertical is not None
             series.append(
                 Series(
@@ -241,6 +240,8 @@ class _Reader:
         return [index for position, index in enumerate(data) if position not in found]
 
     def unit(self, column: Column) -> str | None:
+        if kind := kind_of_unit(column.unit or ""):
+            raise self.document.other(kind, f"Its header gives the unit as '{column.unit}'.")
         unit = canonical_unit(column.unit or "")
         if unit is None and re.search(r"[/\d].*[sg]|[sg].*[/\d]", column.unit or "", re.I):
             raise self.document.error(

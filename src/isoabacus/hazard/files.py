@@ -1,12 +1,10 @@
 """The files that a hazard section names."""
 
-import glob
 from pathlib import Path
 
 from isoabacus.errors import InputError, Key
+from isoabacus.records.files import find_files
 from isoabacus.study.hazard_config import FileHazard, HazardConfig, NtcHazard
-
-MAX_FILES = 1000
 
 
 def input_files(config: HazardConfig | None, base: Path) -> list[Path]:
@@ -27,18 +25,9 @@ def grid_file(pattern: str, base: Path) -> Path:
 
 
 def expand(pattern: str, base: Path, key: Key = ("hazard", "files")) -> list[Path]:
-    """The files that a path or pattern names. A file's own name wins over its wildcards."""
-    relative = Path(pattern).expanduser()
-    if (base / relative).is_file():
-        return [base / relative]
-    # Path.glob takes no absolute pattern.
-    matches = glob.glob(str(relative), root_dir=base, recursive=True)  # noqa: PTH207
-    paths = sorted(base / match for match in matches if (base / match).is_file())
-    if not paths:
-        hint = f"Paths start from {base.resolve()}."
-        if (base / relative).is_dir():
-            hint = f"It is a folder: name the files in it, as in {relative / '*.csv'}."
-        raise InputError(f"no file matches '{pattern}'", key=key, hint=hint)
-    if len(paths) > MAX_FILES:
-        raise InputError(f"'{pattern}' matches more than {MAX_FILES:,} files", key=key)
-    return paths
+    """The files that a path, a pattern or a folder names, by the same rules as for records."""
+    try:
+        return list(find_files([pattern], base))
+    except InputError as error:
+        error.key = key
+        raise

@@ -15,6 +15,7 @@ from isoabacus.hazard.curve import TAILS, Array, HazardCurve, available_tails, h
 from isoabacus.hazard.dataset import MEASURE_NAMES
 from isoabacus.hazard.measures import ACCELERATION_UNITS
 from isoabacus.notices import Notice, attach_notices
+from isoabacus.risk.advice import SHARE_LIMIT
 from isoabacus.study.capacity_config import CapacityStudy
 
 CURVE_POINTS = 201
@@ -24,7 +25,6 @@ DEVIATES = (-14.0, 8.0)
 DEVIATE_BINS = 2000
 # Confidence levels at which the failure rate's distribution is tabulated.
 QUANTILES = np.array([0.001, 0.002, 0.005, *np.arange(1, 100) / 100, 0.995, 0.998, 0.999])
-EXTRAPOLATED_SHARE = 0.2
 
 
 def capacity(study: CapacityStudy) -> xr.Dataset:
@@ -185,7 +185,7 @@ def failure_rate(
 
 def _notices(reliability: xr.Dataset, curve: HazardCurve) -> list[Notice]:
     share = reliability["share_extrapolated_hazard"]
-    count = int((share > EXTRAPOLATED_SHARE).sum())
+    count = int((share > SHARE_LIMIT).sum())
     if not count:
         return []
     message = (

@@ -13,6 +13,9 @@ from isoabacus.hazard.measures import parse_imt
 from isoabacus.notices import Notice
 from isoabacus.textfile import quote
 
+# A response with every period and source type is under 1 MB.
+MAX_CHARACTERS = 4_000_000
+
 
 def recognises(text: str) -> bool:
     """Whether the text opens as a JSON object."""
@@ -21,6 +24,8 @@ def recognises(text: str) -> bool:
 
 def read(text: str, request: Request) -> Reading:
     """The total hazard at the response's site."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"has more than the limit of {MAX_CHARACTERS:,} characters for JSON")
     try:
         document = json.loads(text, parse_int=float, object_pairs_hook=_object)
     except json.JSONDecodeError as error:

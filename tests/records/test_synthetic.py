@@ -24,7 +24,7 @@ def mean_spectrum(records, periods):
 
 
 @pytest.mark.parametrize(
-    ("period", "bandwidth"), [(0.5, 0.1), (1.26, 0.1), (1.74, 0.03), (2.0, 0.2), (4.0, 0.1)]
+    ("period", "bandwidth"), [(0.5, 0.1), (1.26, 0.1), (1.74, 0.03), (2.0, 0.15), (4.0, 0.1)]
 )
 def test_mean_spectrum_peaks_at_the_soil_period(period, bandwidth):
     records = motions(
@@ -42,7 +42,7 @@ def test_mean_spectrum_peaks_at_the_soil_period(period, bandwidth):
     period=st.floats(0.3, 5),
     cycles=st.floats(20, 60),
     resolution=st.floats(20, 100),
-    bandwidth=st.floats(0.01, 0.2),
+    bandwidth=st.floats(0.01, 0.15),
     pga=st.floats(0.001, 100),
     seed=st.integers(0, 2**64),
 )

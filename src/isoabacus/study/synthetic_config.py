@@ -30,7 +30,7 @@ class SyntheticMotions(Section):
     bandwidth: float = Field(
         0.1,
         ge=0.01,
-        le=0.2,
+        le=0.15,
         description="Damping ratio of the soil's filter. Less gives a narrower band.",
     )
     duration: float = Field(

@@ -1,6 +1,8 @@
 import numpy as np
 from risk.problems import TARGET, ideal_scatter, make_levels, make_study, run_chain
 
+from isoabacus.notices import notices_of
+
 NARROW = [0.1, 0.15, 0.2]
 
 
@@ -36,9 +38,19 @@ def test_rates_are_warned_of_when_there_is_no_design_value_to_warn_of():
 
 def test_displacements_past_the_pendulum_law_and_past_the_radius():
     chain = run_chain(make_study(model={"isolation_period": [1, 2, 4]}))
-    assert chain.said["bearing_cannot_exist"].startswith("1 of 3")
-    assert chain.said["beyond_pendulum_law"].startswith("2 of 3")
-    assert "`model.isolation_period`" in chain.said["beyond_pendulum_law"]
+    said = chain.said["bearing_cannot_exist"]
+    assert said.startswith("2 of 3")
+    assert "The 1 above 1 cannot exist" in said
+    assert "`model.isolation_period`" in said
+    assert "beyond_pendulum_law" in run_chain(make_study(model={"isolation_period": 2})).said
+
+
+def test_a_demand_that_is_only_checked_does_not_crowd_the_warnings():
+    checks = [{"value": value, "target": 0.1} for value in (2.0, 3.0)]
+    limits = {"bearing_pier": [0.3, 0.5], "pier_top": checks}
+    abacus = run_chain(make_study("probit_regression", limit_states=limits)).abacus
+    assert abacus.design_status.values.tolist() == ["ok", "thresholds_too_large"]
+    assert [(n.code, n.warning) for n in notices_of(abacus)] == [("no_design_value", False)]
 
 
 def test_large_scale_factors_and_a_demand_that_is_not_lognormal():

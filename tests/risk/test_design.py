@@ -64,7 +64,7 @@ def test_a_neighbour_with_no_value_leaves_none_in_between():
 
 def test_warnings_are_those_of_the_question(results):
     codes = {notice.code for notice in notices_of(design_values(results, 1e-6))}
-    assert {"unsimulated_intensity", "beyond_pendulum_law"} <= codes
+    assert {"unsimulated_intensity", "bearing_cannot_exist"} <= codes
 
 
 @pytest.mark.parametrize(

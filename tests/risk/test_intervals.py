@@ -80,8 +80,8 @@ def test_bounds_are_order_statistics_of_the_chain_run_on_each_resample(method):
     many = make_study(method, {"mass_ratio": np.linspace(0.1, 0.2, len(drawn)).tolist()})
     each = run_chain(many, make_levels(many, lambda im: im * drawn)).abacus.design_value
     found = [abacus.design_value_low.item(), abacus.design_value_high.item()]
-    assert found == pytest.approx(bootstrap.bounds(each.values.ravel()), rel=1e-3)
-    assert abacus.failed_resamples.item() == each.isnull().mean()
+    assert found == pytest.approx(np.array(bootstrap.bounds(each.values.ravel())), rel=1e-3)
+    assert abacus.failed_resamples.item() == each.isnull().values.mean()
 
 
 def test_a_failed_resample_counts_against_both_bounds():
@@ -102,6 +102,13 @@ def test_resamples_that_collapse_too_often_leave_no_upper_bound(method):
     assert 0 < abacus.design_value_low < abacus.design_value < abacus.design_value_high == np.inf
     assert 0.05 < abacus.failed_resamples < 0.5
     assert "unbounded_interval" in chain.said
+
+
+def test_resamples_of_one_record_alone_do_not_unbound_a_direct_interval():
+    study = make_study()
+    chain = run_chain(study, make_levels(study, lambda im: im * np.exp(ideal_scatter(4))))
+    assert 0 < chain.abacus.design_value_low < chain.abacus.design_value_high < np.inf
+    assert "only 4 recordings" in chain.said["few_recordings"]
 
 
 def test_one_recording_gives_a_value_but_no_interval():

@@ -73,7 +73,8 @@ def test_no_size_beats_the_structures_own_collapse(method):
     chain = outcome(method, status=lambda im: im * SCATTER**2 > 0.35)
     assert chain.reliability.collapse_rate > chain.abacus.target_rate.item()
     assert chain.abacus.design_status.item() == "collapse_governs"
-    assert chain.abacus.design_curve.sel(probability=0.063).notnull().all()
+    lenient = chain.abacus.design_curve_status.sel(probability=0.063)
+    assert lenient.item() != Outcome.COLLAPSE_GOVERNS
 
 
 def test_collapses_take_their_part_of_the_target():
@@ -111,6 +112,17 @@ def test_without_a_target_there_is_an_abacus_but_no_value(method, tmp_path):
     assert "no_design_value" not in chain.said
     for name, dataset in chain.stages.items():
         write_dataset(dataset, tmp_path / f"{name}.nc", chain.study)
+
+
+def test_elastic_levels_with_next_to_no_dispersion_stay_out_of_the_regression():
+    fit = outcome("probit_regression", lambda im: im * SCATTER ** (1 if im > 0.07 else 1e-3))
+    np.testing.assert_allclose(fit.fragility["median"], fit.fragility.threshold, rtol=1e-5)
+
+
+def test_a_regression_that_far_points_drag_off_the_runs_is_no_fit():
+    fit = outcome("probit_regression", lambda im: im * SCATTER ** (1 if im > 0.07 else 0.03))
+    # At 0.2 m the level 0.4 has 97% of its runs over, and the dragged line gives it under 25%.
+    assert fit.fragility.fit_status[0] == "poor_fit"
 
 
 def test_every_status_has_words():

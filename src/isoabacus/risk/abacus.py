@@ -104,10 +104,13 @@ def _values(
 ) -> dict[str, NDArray[Any]]:
     """The design value and the design curve with their bounds and shares, and the line."""
     direct = fragility.attrs["method"] == "direct"
-    low, high, failed = (solved_bounds if direct else read_bounds)(block, reliability, rates)
+    if direct:
+        low, high, failed = solved_bounds(block, reliability, rates, sizes.value)
+    else:
+        low, high, failed = read_bounds(block, reliability, rates)
     rate = block.take(reliability, "annual_rate")[..., None]
     line = Line.through(block.thresholds, rate, block.evidence.study.design.years)
-    outside = (sizes.value < line.first) | (sizes.value > line.last)
+    reach = np.maximum(line.first / sizes.value, sizes.value / line.last)[:, 0]
     shares = block.quadrature().shares(sizes.risk)
     return {
         **with_bounds("design_value", sizes.value[:, 0], low[:, 0], high[:, 0]),
@@ -120,7 +123,8 @@ def _values(
         "slope": line.slope[:, 0],
         "intercept": line.intercept[:, 0],
         "r_squared": line.r_squared[:, 0],
-        "line_extrapolated": outside[:, 0] & (not direct),
+        "line_extrapolated": (reach > 1) & (not direct),
+        "line_reach": np.where(direct, np.nan, np.maximum(reach, 1.0)),
     }
 
 
@@ -168,6 +172,7 @@ def _fields(study: Study) -> dict[str, Field]:
         "intercept": Field(each, "1", "ln(probability) on the line at a threshold of zero"),
         "r_squared": Field(each, "1", "R² of the abacus line"),
         "line_extrapolated": Field(each, "1", "the line is read outside its thresholds"),
+        "line_reach": Field(each, "1", "factor by which the line is read outside its thresholds"),
         **share_fields(each),
         "design_value_by_tail": Field(by_tail, DEMAND_UNITS, "design value under each hazard tail"),
         "share_unsimulated_by_tail": share_fields(by_tail)["share_unsimulated"],

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,7 @@ import xarray as xr
 from isoabacus.models.base import Array
 from isoabacus.notices import Notice
 from isoabacus.risk.status import explain
+from isoabacus.study.risk_config import thresholds_of
 
 if TYPE_CHECKING:
     from isoabacus.study.config import Study
@@ -20,10 +22,11 @@ SHARE_LIMIT = 0.1
 """Of a risk, from unsimulated intensities or from extrapolated hazard."""
 PENDULUM_LIMIT = 0.2
 """Displacement over radius of curvature, up to which the linear pendulum law holds."""
-SCALE_LIMIT = 4.0
-"""The median scale factor beyond which scaled records are commonly distrusted."""
+SCALE_LIMIT, SCALE_WARNING = 4.0, 10.0
+"""Median scale factors that earn a note, and a warning."""
 FIT_ERROR_LIMIT = 0.2
 LINE_R_SQUARED_LIMIT = 0.95
+FAR_OUTSIDE = 2.0
 FEW_RECORDINGS = 10
 RATE_THAT_MATTERS = 1e-6
 """Per year. A rarer limit state is nearly all extrapolation, and decides nothing."""
@@ -39,13 +42,14 @@ def fragility_notices(fragility: xr.Dataset, study: Study) -> Iterator[Notice]:
             f"{_count(poor, error, 'fragility curves')} miss the share of runs that exceed by more "
             f"than {FIT_ERROR_LIMIT:g} at some level, and by up to {float(error.max()):.2f}. "
             "`fragility.method: direct` fits no curve across the levels.",
+            warning=bool(poor.sum() > SHARE_LIMIT * error.count() or error.max() > 0.3),
         )
     recordings = fragility.attrs["recordings"]
     if recordings < FEW_RECORDINGS:
         problem = (
             "A single recording cannot be resampled, so there are no intervals."
             if recordings == 1
-            else f"With only {recordings} recordings, the intervals are likely too narrow."
+            else f"With only {recordings} recordings, the intervals are unreliable."
         )
         yield Notice("few_recordings", f"{problem} Give at least {FEW_RECORDINGS} under `records`.")
 
@@ -85,8 +89,28 @@ def spectra_notices(spectra: xr.Dataset, demand: xr.Dataset, study: Study) -> It
     yield from _extrapolations(spectra, "spectral ordinates", demand, study)
 
 
-def abacus_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> Iterator[Notice]:
-    """All that limits the design values, gravest first."""
+def abacus_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> list[Notice]:
+    """All that limits the design values, gravest first.
+
+    A demand whose thresholds all have targets of their own is there to be checked rather than
+    sized. Beside demands that are sized, what is amiss with it alone is a note.
+    """
+    named = study.design.target if isinstance(study.design.target, dict) else {}
+    checked = np.array(
+        [
+            name not in named and all(t.target for t in thresholds_of(study.limit_states[name]))
+            for name in abacus["demand"].values
+        ]
+    )
+    if checked.all() or not checked.any():
+        return list(_design_notices(abacus, demand, study))
+    notices = list(_design_notices(abacus.isel(demand=~checked), demand, study))
+    codes = {notice.code for notice in notices}
+    others = _design_notices(abacus.isel(demand=checked), demand, study)
+    return notices + [replace(n, warning=False) for n in others if n.code not in codes]
+
+
+def _design_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> Iterator[Notice]:
     status = abacus["design_status"]
     status = status.isel(demand=abacus["target_rate"].notnull().values)
     yield from _statuses(status, "no_design_value", "design values do not exist")
@@ -110,19 +134,23 @@ def abacus_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> Iter
             f"{float(abacus['scale_factor_max'].max()):.3g}) to reach the intensity that drives "
             "the risk. Motions that strong may differ in shape and duration. "
             "Stronger `records` need less scaling.",
+            warning=bool(scale.max() > SCALE_WARNING),
         )
     # Lilliefors' 1% critical value, for as many independent values as there are records.
     limit = max(0.1, 1.031 / np.sqrt(demand.sizes["record"]))
     distance = abacus["lognormal_distance"]
     if (poor := distance > limit).any():
+        remedy = (
+            "Only the percentiles and the demand hazard curves assume it."
+            if study.fragility.method == "mle"
+            else "Compare with `fragility.method: mle`, which counts exceedances instead."
+        )
         yield Notice(
             "not_lognormal",
             f"For {_count(poor, value)}{_of(poor)}, the runs that drive the risk are not "
-            f"lognormal: their distribution is up to {float(distance.max()):.2f} from it, and "
-            f"chance explains {limit:.2f}. `fragility.method: mle` counts exceedances instead."
-            if study.fragility.method != "mle"
-            else f"For {_count(poor, value)}{_of(poor)}, the runs that drive the risk are not "
-            "lognormal, so trust the demand hazard curves and percentiles less.",
+            f"lognormal: their distribution is up to {float(distance.max()):.2f} from it, where "
+            f"chance explains {limit:.2f}. {remedy}",
+            warning=study.fragility.method != "mle",
         )
 
 
@@ -172,10 +200,15 @@ def _tails(result: xr.Dataset) -> str:
 def _line(abacus: xr.Dataset) -> Iterator[Notice]:
     value, r_squared = abacus["design_value"], abacus["r_squared"]
     if (outside := abacus["line_extrapolated"]).any():
+        far = abacus["line_reach"] > FAR_OUTSIDE
+        worst = (
+            f" {int(far.sum()):,} of them{_of(far)} are over {FAR_OUTSIDE:g} times the largest "
+            "threshold: do not use those."
+        )
         yield Notice(
             "line_extrapolated",
-            f"{_count(outside, value)}{_of(outside)} are read from the abacus line outside the "
-            "thresholds that it was fitted on. Set `fragility.method: direct`, or add "
+            f"{_count(outside, value)} are read from the abacus line outside the thresholds that "
+            f"it was fitted on.{worst if far.any() else ''} Set `fragility.method: direct`, or add "
             "`limit_states` on both sides of them.",
         )
     if (bent := (r_squared < LINE_R_SQUARED_LIMIT) & value.notnull()).any():
@@ -188,19 +221,14 @@ def _line(abacus: xr.Dataset) -> Iterator[Notice]:
 
 def _pendulum(abacus: xr.Dataset, study: Study) -> Iterator[Notice]:
     ratio = abacus["displacement_over_radius"]
-    if (impossible := ratio >= 1).any():
-        yield Notice(
-            "bearing_cannot_exist",
-            f"{_count(impossible, ratio, 'bearing sizes')} are {_span(ratio, impossible, '.2f')} "
-            "times the radius of curvature. No bearing slides further than its radius: "
-            "do not use these values.",
-        )
     if (beyond := ratio > PENDULUM_LIMIT).any():
+        impossible = int((ratio >= 1).sum())
+        worst = f" The {impossible:,} above 1 cannot exist: do not use them." if impossible else ""
         yield Notice(
-            "beyond_pendulum_law",
+            "bearing_cannot_exist" if impossible else "beyond_pendulum_law",
             f"{_count(beyond, ratio, 'bearing sizes')} are {_span(ratio, beyond, '.2f')} times "
             "the radius of curvature, and the linear pendulum law holds only to about "
-            f"{PENDULUM_LIMIT:g}. A larger radius, set by {_radius_settings(study)}, "
+            f"{PENDULUM_LIMIT:g}.{worst} A larger radius, set by {_radius_settings(study)}, "
             "lowers the ratio.",
         )
 
@@ -215,12 +243,13 @@ def _radius_settings(study: Study) -> str:
 
 
 def _statuses(status: xr.DataArray, code: str, problem: str) -> Iterator[Notice]:
-    for name in sorted(set(status.values.ravel()) - {"ok"}):
-        these = status == name
-        yield Notice(
-            code,
-            f"{int(these.sum()):,} of {status.size:,} {problem}{_of(these)}: {explain(name)}.",
-        )
+    causes = [
+        f"For {int((status == name).sum()):,}{_of(status == name)}, {explain(name)}."
+        for name in sorted(set(status.values.ravel()) - {"ok"})
+    ]
+    if causes:
+        missing = int((status != "ok").sum())
+        yield Notice(code, f"{missing:,} of {status.size:,} {problem}. {' '.join(causes)}")
 
 
 def _count(these: xr.DataArray, known: xr.DataArray, subject: str = "design values") -> str:

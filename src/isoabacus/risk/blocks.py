@@ -18,7 +18,7 @@ from isoabacus.risk.bootstrap import Bootstrap, weighted_sum
 from isoabacus.risk.direct import DemandModel
 from isoabacus.risk.fits import Fit, maximum_likelihood, probit_regression
 from isoabacus.risk.layout import Systems, describe_demands, limit_state_coords
-from isoabacus.risk.moments import LEAST_DISPERSION, Moments
+from isoabacus.risk.moments import LEAST_DISPERSION, LEAST_PROBIT_DISPERSION, Moments
 from isoabacus.risk.quadrature import FINE, Quadrature
 from isoabacus.risk.status import Codes, Outcome, first_of
 from isoabacus.study.systems import intensity_period
@@ -188,12 +188,9 @@ class Sample:
             (len(self._evidence.levels) < 2, Outcome.TOO_FEW_LEVELS),
         )
 
-    @cached_property
-    def _no_dispersion(self) -> Any:
-        moments = self.moments
-        return (moments.count > 0).any(axis=1) & ~(moments.dispersion > LEAST_DISPERSION).any(
-            axis=1
-        )
+    def _no_dispersion(self, least: float = LEAST_DISPERSION) -> NDArray[np.bool_]:
+        responds = (self.moments.count > 0).any(axis=1)
+        return np.logical_and(responds, ~(self.moments.dispersion > least).any(axis=1))
 
     @cached_property
     def direct_status(self) -> Codes:
@@ -205,13 +202,14 @@ class Sample:
             ((moments.runs == 0).any(axis=1), Outcome.NON_FINITE),
             (silent & (moments.collapses > 0).any(axis=1), Outcome.SEPARATION),
             (silent, Outcome.NO_EXCEEDANCE),
-            (self._no_dispersion, Outcome.ZERO_DISPERSION),
+            (self._no_dispersion(), Outcome.ZERO_DISPERSION),
         )
 
     @property
     def interpolable(self) -> NDArray[np.bool_]:
-        """Resamples that give a risk. One in which nothing responds gives a risk of zero."""
-        return (self.direct_status == Outcome.OK) | (self.direct_status == Outcome.NO_EXCEEDANCE)
+        """Resamples that give a risk: also those that draw one run alone, or none that responds."""
+        usable = (Outcome.OK, Outcome.ZERO_DISPERSION, Outcome.NO_EXCEEDANCE)
+        return np.isin(self.direct_status, usable)
 
     @cached_property
     def fit(self) -> Fit:
@@ -219,11 +217,12 @@ class Sample:
         log_im = self._evidence.log_im
         if self._evidence.study.fragility.method == "mle":
             fit = maximum_likelihood(log_im, self.exceedances, self.moments.runs)
+            least = LEAST_DISPERSION
         else:
-            fit = probit_regression(log_im, self.probit)
+            fit, least = probit_regression(log_im, self.probit), LEAST_PROBIT_DISPERSION
         status = first_of(
             (self._basic_status != Outcome.OK, self._basic_status),
-            (self._no_dispersion, Outcome.ZERO_DISPERSION),
+            (self._no_dispersion(least), Outcome.ZERO_DISPERSION),
             (True, fit.status),
         )
         values = (fit.log_median, fit.dispersion, fit.r_squared)

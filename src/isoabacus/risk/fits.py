@@ -16,6 +16,9 @@ from isoabacus.risk.status import Codes, Outcome, first_of
 LEAST_SLOPE = 1e-2
 """A dispersion above 100 is a flat curve that chance or round-off has tilted."""
 
+WORST_GAP = 0.5
+"""A curve that misses the probability at a level by more than this is no fit."""
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -33,7 +36,7 @@ def fit_line(x: Array, y: Array, weight: NDArray[Any]) -> tuple[Array, Array, Ar
 
     A point of no weight may be NaN, and changes no bit of the result.
     """
-    n, sx, sxx, sy, sxy, syy = np.zeros(6)
+    n, sx, sxx, sy, sxy, syy = [np.zeros(())] * 6
     for xk, yk, wk in zip(x, y, weight, strict=True):
         if wk.dtype == bool and wk.all():  # the usual case, at half the cost
             wk, weighted = 1.0, yk
@@ -47,10 +50,12 @@ def fit_line(x: Array, y: Array, weight: NDArray[Any]) -> tuple[Array, Array, Ar
     return slope, (sy - slope * sx) / n, np.minimum(slope * covariance / (syy - sy * sy / n), 1.0)
 
 
+@np.errstate(invalid="ignore")
 def probit_regression(log_im: Array, probit: Array) -> Fit:
     """Regress Φ⁻¹(P) on ln(im), with levels on the last axis but one.
 
-    Levels where P is exactly 0 or 1, or unknown, have no point on that plane.
+    Levels where P is exactly 0 or 1, or unknown, have no point on that plane. Far-off points can
+    drag the line away from the levels that matter, hence the check against `WORST_GAP`.
     """
     probit = np.moveaxis(probit, -2, 0)
     usable = np.isfinite(probit)
@@ -60,12 +65,18 @@ def probit_regression(log_im: Array, probit: Array) -> Fit:
     else:
         points = usable.sum(axis=0)
         never, always = (probit == -np.inf).any(axis=0), (probit == np.inf).any(axis=0)
+    contradicted = np.zeros(slope.shape, bool)
+    for x, u in zip(log_im, probit, strict=True):
+        line = intercept + slope * x
+        opposed = u * line < 0  # only across one half can the gap be that wide
+        contradicted[opposed] |= np.abs(ndtr(u[opposed]) - ndtr(line[opposed])) > WORST_GAP
     status = first_of(
         ((points < 2) & never & always, Outcome.SEPARATION),
         ((points == 0) & never, Outcome.NO_EXCEEDANCE),
         ((points == 0) & always, Outcome.ALL_EXCEED),
         (points < 2, Outcome.TOO_FEW_LEVELS),
         (~(slope > LEAST_SLOPE), Outcome.FALLING_SLOPE),
+        (contradicted, Outcome.POOR_FIT),
     )
     return _curve(slope, intercept, r_squared, status)
 

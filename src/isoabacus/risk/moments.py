@@ -15,6 +15,10 @@ from isoabacus.risk.bootstrap import weighted_sum
 LEAST_DISPERSION = 1e-5
 """Demands are stored in single precision, so a smaller dispersion is round-off."""
 
+LEAST_PROBIT_DISPERSION = 0.01
+"""An elastic structure scaled to its own spectrum has less. Its probits run to thousands, and
+would outweigh every level that says something of the threshold."""
+
 
 @dataclass(frozen=True)
 class Moments:
@@ -82,11 +86,13 @@ class Moments:
     def probit(self, thresholds: Array) -> Array:
         """Φ⁻¹ of the probability of exceeding each of (threshold, system), collapses included.
 
-        It is NaN at a level with no dispersion. The probability itself is formed only where
-        there are zeros or collapses, and then from its nearer end, which keeps both tails.
+        The probability itself is formed only where there are zeros or collapses, and then from
+        its nearer end, which keeps both tails.
         """
-        spread = np.where(self.dispersion > LEAST_DISPERSION, self.dispersion, np.nan)
-        u = (self.log_mean - np.log(thresholds)[:, :, None, None]) / spread
+        u = (self.log_mean - np.log(thresholds)[:, :, None, None]) / self.dispersion
+        certain = self.dispersion <= LEAST_PROBIT_DISPERSION
+        if certain.any():
+            u[:, certain] *= np.where(np.abs(u[:, certain]) > 6, np.inf, 1.0)
         mixed = self.count < self.runs
         if mixed.any():
             runs, collapses, count = self.runs[mixed], self.collapses[mixed], self.count[mixed]

@@ -23,6 +23,9 @@ from isoabacus.risk.status import Codes, Outcome, first_of, to_codes
 LEAST_DROP = 0.01
 """A line whose probability falls by less than this share across its thresholds is flat."""
 
+LINE_REACH = 2.0
+"""A line says nothing this many times below its first threshold, where it heads for zero."""
+
 
 @dataclass(frozen=True)
 class Sizes:
@@ -86,7 +89,7 @@ def solve_sizes(block: Block, quadrature: Quadrature, rates: Array) -> Sizes:
 
 
 def solved_bounds(
-    block: Block, reliability: xr.Dataset, rates: Array
+    block: Block, reliability: xr.Dataset, rates: Array, estimate: Array
 ) -> tuple[Array, Array, Array]:
     """Bounds on those roots, and the share of resamples with none, for each (system, rate).
 
@@ -94,16 +97,20 @@ def solved_bounds(
     are the roots of the band around the demand hazard curve.
     """
     log_value = np.log(block.take(reliability, "demand_value"))
-    bounds = []
-    for end, unbounded in (("low", 0.0), ("high", np.inf)):
-        collapse = block.take(reliability, f"collapse_rate_{end}")[:, None]
-        band = block.take(reliability, f"demand_hazard_{end}")
-        value = read_curve(log_value, (band - collapse)[..., None], rates - collapse)
-        bounds.append(np.where((band == unbounded).all(axis=1)[:, None], unbounded, value))
-    failed = (block.resampled.direct_status != Outcome.OK)[:, None] | (
+    read = {}
+    for end in ("", "_low", "_high"):
+        collapse = block.take(reliability, f"collapse_rate{end}")[:, None]
+        curve = block.take(reliability, f"demand_hazard{end}")
+        value = read_curve(log_value, (curve - collapse)[..., None], rates - collapse)
+        unbounded = ((curve == 0) | (curve == np.inf)).all(axis=1)[:, None]
+        read[end] = np.where(unbounded, curve[:, :1], value)
+    # Reading the estimate's curve the same way shows the interpolation's error, to take it out.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        low, high = (read[end] * (estimate / read[""]) for end in ("_low", "_high"))
+    failed = ~block.resampled.interpolable[:, None] | (
         resampled_collapse_rate(block)[:, None] >= rates[:, None]
     )
-    return bounds[0], bounds[1], failed.mean(axis=-1)
+    return low, high, failed.mean(axis=-1)
 
 
 def read_sizes(block: Block, fragility: xr.Dataset, quadrature: Quadrature, rates: Array) -> Sizes:
@@ -125,7 +132,7 @@ def read_sizes(block: Block, fragility: xr.Dataset, quadrature: Quadrature, rate
         (np.isnan(rates), Outcome.NO_TARGET),
         (np.isnan(line.slope), Outcome.TOO_FEW_THRESHOLDS),
         (~line.falls, Outcome.FLAT_LINE),
-        (value <= 0, Outcome.THRESHOLDS_TOO_LARGE),
+        (value < line.first / LINE_REACH, Outcome.THRESHOLDS_TOO_LARGE),
     )
     value = np.where(status == Outcome.OK, value, np.nan)
     curves = _curve_at(np.log(value), np.log(block.thresholds), log_median, dispersion)

@@ -28,6 +28,7 @@ class Outcome(IntEnum):
     TARGET_TOO_FREQUENT = 14
     THRESHOLDS_TOO_LARGE = 15
     NO_TARGET = 16
+    POOR_FIT = 17
 
 
 FLAGS = {
@@ -47,6 +48,8 @@ _WORDS = {
     "separation": "exceedance jumps from none to all; add `intensity.levels` around the jump",
     "falling_slope": "exceedance does not grow with intensity; check the `intensity` settings",
     "not_converged": "the likelihood has no clear maximum; try `fragility.method: direct`",
+    "poor_fit": "the regression contradicts the runs at some level; "
+    "use `fragility.method: mle` or `direct`",
     "non_finite": "a level has no finite run; try a finer `solver` step",
     "too_few_thresholds": "the abacus line needs two thresholds that have a probability; "
     "add `limit_states`, or use `fragility.method: direct`",
@@ -56,8 +59,8 @@ _WORDS = {
     "it; the structure must be stronger",
     "target_too_frequent": "even the smallest size is exceeded less often than the target; "
     "ask for a smaller probability",
-    "thresholds_too_large": "every threshold is so much safer than the target that the line meets "
-    "it below zero; add smaller `limit_states`, or use `fragility.method: direct`",
+    "thresholds_too_large": "the line meets the target far below the smallest threshold; "
+    "add smaller `limit_states`, or use `fragility.method: direct`",
     "no_target": "the config gives no target; set `design.target`",
 }
 

@@ -38,6 +38,8 @@ kernel_args = [
   '-fno-math-errno',
   '-DCYTHON_INLINE=inline __attribute__((always_inline))',
 ]
+# These only reorder instructions, which GCC otherwise leaves to an x86 processor.
+scheduling = cc.get_id() == 'gcc' ? ['-fschedule-insns', '-fsched-pressure'] : []
 
 only = get_option('only')
 foreach name : kernels
@@ -64,7 +66,7 @@ foreach name : kernels
     py.extension_module(
       f'@name@_@isa@',
       source,
-      c_args: [c_args, kernel_args, isa_args, f'-DPyInit_@name@=PyInit_@name@_@isa@'],
+      c_args: [c_args, kernel_args, scheduling, isa_args, f'-DPyInit_@name@=PyInit_@name@_@isa@'],
       include_directories: 'cython_ext',
       install: true,
       subdir: 'isoabacus/_kernels',

@@ -1,10 +1,11 @@
 # Runs any kernel over a record: fills lanes, steps, ends runs and records histories.
 #
 # `assemble.py` puts this after a kernel file, which defines Constants, State, COMPONENTS,
-# STAGES, start, step and ending. `models/kernel.py` is the only caller, and checks shapes.
+# STAGES, start, step and ending. `models/compiled.py` is the only caller, and checks shapes.
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport isfinite
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport isfinite, isnan
 from libc.stdint cimport uint8_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
@@ -20,7 +21,7 @@ cdef extern from "vector.h" nogil:
 cdef enum:
     # Vectors stepped in turn, so that one's long chain of dependent operations overlaps
     # with the others'.
-    PACKS = 4
+    PACKS = 8
     # Samples between looks at whether runs have ended.
     STRETCH = 32
 
@@ -117,7 +118,7 @@ cdef void advance(
             if sample:
                 kink = rise[axis] - share * (sampled[axis] - sampled[axis - COMPONENTS])
             else:
-                kink = rise[axis] - 3 * sampled[axis]  # the ground was still until now
+                kink = rise[axis] - <float>3 * sampled[axis]  # the ground was still until now
             motion.end[axis] = sampled[axis]
             motion.around[axis] = sampled[axis] + <float>(1 / 6.0) * kink
         for substep in range(1, substeps + 1):
@@ -154,10 +155,14 @@ cdef void load(const Job* job, Pack* pack, Py_ssize_t first) noexcept nogil:
     start(&pack.constants, &pack.state, &ground, job.size)
 
 
-cdef bint finite(State* state, int lane) noexcept nogil:
+cdef bint sound(Pack* pack, int lane) noexcept nogil:
+    """Whether a lane's state is finite, with no NaN among its constants for a clamp to hide."""
     cdef size_t i
     for i in range(sizeof(State) // sizeof(vec)):
-        if not isfinite(lane_of(state, lane)[i * LANES]):
+        if not isfinite(lane_of(&pack.state, lane)[i * LANES]):
+            return False
+    for i in range(sizeof(Constants) // sizeof(vec)):
+        if isnan(lane_of(&pack.constants, lane)[i * LANES]):
             return False
     return True
 
@@ -185,7 +190,7 @@ cdef bint retire(const Job* job, Pack* pack, Py_ssize_t first, Py_ssize_t sample
             all_ended = False
             continue
         report(job, &pack.state, lane, job.final + run * job.reported)
-        if not finite(&pack.state, lane):
+        if not sound(pack, lane):
             job.status[run] = STATUS_NON_FINITE
         else:
             job.status[run] = STATUS_COLLAPSED if verdict == COLLAPSED else STATUS_OK
@@ -211,7 +216,8 @@ cdef void run_block(Job* job, Pack* packs, Py_ssize_t first) noexcept nogil:
         for k in range(count - 1, -1, -1):
             if retire(job, packs + k, firsts[k], sample):
                 count -= 1
-                packs[k], firsts[k] = packs[count], firsts[count]
+                packs[k] = packs[count]
+                firsts[k] = firsts[count]
 
 
 cdef void* address(array) except? NULL:
@@ -246,14 +252,17 @@ def run(
         raise MemoryError
     cdef Py_ssize_t first = 0
     cdef uint64_t mode
-    with nogil:
-        memset(job.status, STATUS_PENDING, job.runs)
-        mode = float_mode()
-        set_float_mode(mode | FLUSH_DENORMALS)
+    memset(job.status, STATUS_PENDING, job.runs)
+    try:
         while first < job.runs:
-            run_block(&job, <Pack*>packs, first)
+            with nogil:
+                mode = float_mode()
+                set_float_mode(mode | FLUSH_DENORMALS)
+                run_block(&job, <Pack*>packs, first)
+                set_float_mode(mode)
             first += PACKS * LANES
-        set_float_mode(mode)
+            PyErr_CheckSignals()
+    finally:
         free(packs)
     return job.traced
 

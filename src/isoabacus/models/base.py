@@ -122,7 +122,8 @@ class History:
         """The largest gap in the energy balance, as a share of the largest input energy."""
         supplied = self.energy["input"].values
         spent = sum(term.values for name, term in self.energy.items() if name != "input")
-        return float(np.abs(supplied - spent).max() / np.abs(supplied).max())
+        gap = np.abs(supplied - spent).max()
+        return float(gap / np.abs(supplied).max()) if gap else 0.0
 
 
 class Model(ABC):

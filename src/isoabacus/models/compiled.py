@@ -52,15 +52,21 @@ class CompiledKernel:
             for name, column in zip(names, final.T, strict=True)
         }, status
 
-    def trace(self, batch: Batch) -> tuple[dict[str, Array], int]:
-        """The first run's whole state at the start and after each step, and its status."""
-        width = sum(self._module.state_widths.values())
-        rows = np.empty(((len(self._acceleration) - 1) * batch.substeps + 1, width), np.float32)
-        _, status, count = self._run(batch, range(width), rows)
-        return {
-            name: rows[:count, at.start if at.stop == at.start + 1 else at].astype(float)
-            for name, at in self._state.items()
-        }, int(status[0])
+    def trace(self, batch: Batch, entries: int | None) -> tuple[dict[str, Array], int]:
+        """The first run's state at the start and after each step, and its status.
+
+        Arrays in the state are cut to their first `entries`.
+        """
+        fields = {name: range(at.start, at.stop)[:entries] for name, at in self._state.items()}
+        wanted = [index for indices in fields.values() for index in indices]
+        steps = (len(self._acceleration) - 1) * batch.substeps
+        rows = np.empty((steps + 1, len(wanted)), np.float32)
+        _, status, count = self._run(batch, wanted, rows)
+        state = {}
+        for name, at in _slices({name: len(indices) for name, indices in fields.items()}).items():
+            is_array = self._module.state_widths[name] > 1
+            state[name] = rows[:count, at if is_array else at.start].astype(float)
+        return state, int(status[0])
 
     def _run(
         self, batch: Batch, wanted: Iterable[int], trace: Singles | None

@@ -13,7 +13,6 @@ from isoabacus.models.kernel import Counts, KernelModel, Trace, work_done
 from isoabacus.models.oscillator import leapfrog_step
 from isoabacus.models.pier import chain_modes, pier_height, pier_modes
 
-
 _SHORTEST_STEP = 2e-5
 """In seconds. It leaves room for a step check before float32 round-off starts to show."""
 
@@ -44,6 +43,7 @@ class FpsBridge(KernelModel):
 
     name = "fps_bridge"
     title = "Bridge deck on friction pendulum bearings"
+    size_is_length = True
     parameters = (
         Parameter("pier_period", "s", "pier period", at_least=0.01, at_most=5),
         Parameter("isolation_period", "s", "isolation period", at_least=0.5, at_most=20),
@@ -158,10 +158,10 @@ class FpsBridge(KernelModel):
         mass = values["mass_ratio"] * modes.mass
         frequency = 2 * np.pi / values["pier_period"] * modes.frequency
         viscosity = 2 * values["pier_damping"] * modes.frequency * frequency * mass
-        mode = state["mode"][:, : trace.size]
+        mode = state["mode"]
         deck_speed, mode_speed = (
             trace.step * (speed + _ahead(speed)) / 2
-            for speed in (state["deck_speed"], state["mode_speed"][:, : trace.size])
+            for speed in (state["deck_speed"], state["mode_speed"])
         )
         stretched = spring * sum(moved**2 for moved in slip.values())
         energy = {

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from isoabacus.errors import InputError, suggest
 from isoabacus.models.base import Array, History, Model, Response, Status, Stepping, Values
 from isoabacus.models.compiled import Batch, CompiledKernel
 from isoabacus.models.dispatch import load_kernel
@@ -42,6 +43,9 @@ class KernelModel(Model):
     Every method must treat each variant on its own, so that a run's result never depends
     on what else is in the call.
     """
+
+    size_is_length: bool = False
+    """Whether the kernel uses only the first `size` entries of the arrays in its state."""
 
     @abstractmethod
     def longest_step(self, values: Values) -> ArrayLike:
@@ -75,9 +79,11 @@ class KernelModel(Model):
         levels, variants = scales.shape
         values = self._complete(values, variants)
         demands = np.empty((len(self.demands), levels, variants), np.float32)
-        status = np.empty((levels, variants), np.uint8)
-        for chosen, substeps, size in self._groups(dt, values, stepping):
-            some = {name: value[chosen] for name, value in values.items()}
+        status = np.full((levels, variants), Status.NON_FINITE, np.uint8)
+        known = np.flatnonzero(~np.isnan(list(values.values())).any(axis=0))
+        for group, substeps, size in self._groups(dt, _pick(values, known), stepping):
+            chosen = known[group]
+            some = _pick(values, chosen)
             constants = self.constants(some, dt / substeps, size)
             # Neighbouring variants at one level tend to end together, so they share vectors.
             variant = np.tile(np.arange(len(chosen)), levels)
@@ -107,7 +113,8 @@ class KernelModel(Model):
         step = dt / substeps
         constants = self.constants(one, step, size)
         state, status = kernel.trace(
-            Batch(substeps, size, constants, 1, np.zeros(1, np.intp), np.array([scale]))
+            Batch(substeps, size, constants, 1, np.zeros(1, np.intp), np.array([scale])),
+            size if self.size_is_length else None,
         )
         time = step * np.arange(len(next(iter(state.values()))))
         sampled = dt * np.arange(acceleration.shape[1])
@@ -132,6 +139,9 @@ class KernelModel(Model):
 
     def _complete(self, values: Mapping[str, ArrayLike], variants: int) -> dict[str, Array]:
         """The values with defaults filled in, each as a contiguous array."""
+        names = [parameter.name for parameter in self.parameters]
+        for name in values.keys() - names:
+            raise InputError(f"{self.name} has no parameter '{name}'", hint=suggest(name, names))
         defaults = {p.name: p.default for p in self.parameters if p.default is not None}
         return {name: np.full(variants, v, float) for name, v in {**defaults, **values}.items()}
 
@@ -141,6 +151,7 @@ class KernelModel(Model):
         longest = np.minimum(self.longest_step(values), stepping.max_step or np.inf)
         # The allowance keeps 0.005/0.0025 at two steps, however it rounds.
         substeps = np.ceil(dt / longest * (1 - 1e-9)) * stepping.refinement
+        # Past 2^24 the driver's float32 could not count them.
         if not np.all((substeps >= 1) & (substeps < 2**24)):
             raise ValueError(f"{self.name} has no usable step for these values and dt = {dt}")
         size = np.asarray(self.size(values, stepping), np.int64)
@@ -156,6 +167,10 @@ class KernelModel(Model):
         for group in np.split(order, edges):
             for start in range(0, len(group), _BATCH_VARIANTS):
                 yield group[start : start + _BATCH_VARIANTS], substeps[group[0]], size[group[0]]
+
+
+def _pick(values: Values, variants: NDArray[np.intp]) -> dict[str, Array]:
+    return {name: value[variants] for name, value in values.items()}
 
 
 def work_done(force: Array, displacement: Array) -> Array:

@@ -10,13 +10,12 @@ from vector cimport (
 
 cdef enum:
     COMPONENTS = 2
-    STAGES = 3
+    STAGES = 4
 
 cdef enum:
-    # models.tilted_steps.Kind. Each kind steps in a stage of its own, which keeps the
-    # others' code out of its loop.
-    FIRM = 0  # on a fixed base, and unable to collapse
-    SOFTENING = 1  # on a fixed base
+    # The bits of models.tilted_steps.Kind. Each kind steps in a stage of its own, which
+    # keeps the others' code out of its loop.
+    MAY_FALL = 1
     ON_SOIL = 2
 
 
@@ -27,15 +26,16 @@ cdef struct Constants:
     # On a fixed base only.
     vec carry, compliance, resonance
     # On soil only.
-    vec kick, p_delta, sway_flexibility, sway_relaxation, rocking_flexibility, rocking_relaxation
-    vec from_move, from_load, from_sway, from_drift, from_rocking
-    vec elastic_compliance, plastic_compliance, resistance
+    vec kick, p_delta, half_p_delta, half_yielding
+    vec sway_gain, sway_relaxation, rocking_gain, rocking_relaxation
+    vec from_move, from_sway, from_toppling, from_rocking
+    vec elastic_compliance, plastic_compliance, relief, resistance
 
 
 cdef struct State:
     # `move` is the mass's speed times the step. `rocking` is the rotation times the height.
     vec[2] drift, stretch, move, sway, rocking
-    # The largest drift each way. A FIRM frame keeps the larger of the two as forward.
+    # The largest drift each way. A frame that cannot fall keeps the larger as forward.
     vec peak_forward_x, peak_forward_y, peak_backward_x, peak_backward_y
 
 
@@ -73,7 +73,9 @@ cdef inline vec leapfrog(const Constants* c, State* s, vec ground, int axis) noe
     return drift + move
 
 
-cdef inline vec trapezoid(const Constants* c, State* s, vec ground, int axis) noexcept nogil:
+cdef inline vec trapezoid(
+    const Constants* c, State* s, vec ground, int axis, bint may_fall
+) noexcept nogil:
     """An implicit step on soil, which returns the new drift. Forces are means over the step.
 
     The mass and the soil are linear, so the frame sees them as one more spring. That leaves
@@ -81,21 +83,22 @@ cdef inline vec trapezoid(const Constants* c, State* s, vec ground, int axis) no
     """
     cdef vec drift = s.drift[axis], stretch = s.stretch[axis], move = s.move[axis]
     cdef vec sway = s.sway[axis], rocking = s.rocking[axis]
-    cdef vec load = c.tilt_load[axis] + c.ground_load * ground
+    cdef vec impulse = c.tilt_load[axis] + c.ground_load * ground
     cdef vec force = bilinear_force(drift, stretch, c.hardening, c.yielding)
+    cdef vec toppling = c.p_delta * (drift + rocking)
     # What the rest would put on the frame, beyond its present force, if it did not deform.
-    cdef vec excess = (
-        c.from_load * load - force + c.from_drift * drift + c.from_rocking * rocking
-        + c.from_sway * sway + c.from_move * move
-    )
+    cdef vec excess = c.from_rocking * rocking - force
+    if may_fall:
+        excess += c.from_toppling * toppling
+    excess += c.from_move * (move + impulse) + c.from_sway * sway
     cdef vec stretched = bilinear_stretch(stretch, c.elastic_compliance * excess, splat(1))
-    cdef vec taken = splat(0.5) * c.yielding * (stretched - stretch)
-    cdef vec drifted = c.plastic_compliance * (excess - taken)
-    force += taken + c.resistance * drifted
-    cdef vec rocked = c.rocking_relaxation * (c.rocking_flexibility * force - rocking)
-    cdef vec shear = force - c.p_delta * (drift + rocking + splat(0.5) * (drifted + rocked))
-    s.move[axis] = move + c.kick * (load - shear)
-    s.sway[axis] = sway + c.sway_relaxation * (c.sway_flexibility * shear - sway)
+    cdef vec taken = stretched - stretch
+    cdef vec drifted = c.plastic_compliance * excess - c.relief * taken
+    force = force + c.half_yielding * taken + c.resistance * drifted
+    cdef vec rocked = c.rocking_gain * force - c.rocking_relaxation * rocking
+    cdef vec shear = force - toppling - c.half_p_delta * (drifted + rocked) if may_fall else force
+    s.move[axis] = move + impulse + impulse - c.kick * shear
+    s.sway[axis] = sway - c.sway_relaxation * sway + c.sway_gain * shear
     s.rocking[axis] = rocking + rocked
     s.stretch[axis] = stretched
     return drift + drifted
@@ -106,19 +109,19 @@ cdef inline void step(
 ) noexcept nogil:
     if stage != kind:
         return
-    if stage == FIRM:
-        s.drift[0] = leapfrog(c, s, g.around[0], 0)
-        s.drift[1] = leapfrog(c, s, g.around[1], 1)
-        s.peak_forward_x = peak(s.peak_forward_x, s.drift[0])
-        s.peak_forward_y = peak(s.peak_forward_y, s.drift[1])
-        return
-    if stage == SOFTENING:
-        s.drift[0] = short_of_collapse(c, leapfrog(c, s, g.around[0], 0), 0)
-        s.drift[1] = short_of_collapse(c, leapfrog(c, s, g.around[1], 1), 1)
+    cdef vec x, y
+    if stage & ON_SOIL:
+        x = trapezoid(c, s, g.middle[0], 0, stage & MAY_FALL)
+        y = trapezoid(c, s, g.middle[1], 1, stage & MAY_FALL)
     else:
-        s.drift[0] = short_of_collapse(c, trapezoid(c, s, g.middle[0], 0), 0)
-        s.drift[1] = short_of_collapse(c, trapezoid(c, s, g.middle[1], 1), 1)
-    keep_peaks(s)
+        x = leapfrog(c, s, g.around[0], 0)
+        y = leapfrog(c, s, g.around[1], 1)
+    if stage & MAY_FALL:
+        s.drift[0], s.drift[1] = short_of_collapse(c, x, 0), short_of_collapse(c, y, 1)
+        keep_peaks(s)
+    else:
+        s.drift[0], s.drift[1] = x, y
+        s.peak_forward_x, s.peak_forward_y = peak(s.peak_forward_x, x), peak(s.peak_forward_y, y)
 
 
 cdef inline vec headroom(
@@ -142,7 +145,7 @@ cdef inline vec ending(
     const Constants* c, const State* s, const Outlook* rest, int kind
 ) noexcept nogil:
     cdef vec x, y, zero = splat(0), running = splat(RUNNING)
-    if kind == FIRM:
+    if kind == 0:
         x = headroom(c, s, s.peak_forward_x, rest.acceleration[0], 0)
         y = headroom(c, s, s.peak_forward_y, rest.acceleration[1], 1)
         return where_less(zero, x, where_less(zero, y, splat(SETTLED), running), running)

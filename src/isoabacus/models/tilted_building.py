@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from isoabacus.errors import InputError
 from isoabacus.models.base import Array, Demand, History, Parameter, Stepping, Values
@@ -73,15 +73,16 @@ class TiltedBuilding(KernelModel):
     def longest_step(self, values: Values) -> ArrayLike:
         step = np.minimum(LONGEST_STEP, STEP_ANGLE * values["period"] / (2 * np.pi))
         # A falling backbone amplifies every error.
-        return np.where(Frame.of(values).softens, step / 2, step)
+        return np.where(_softens(values), step / 2, step)
 
     def size(self, values: Values, stepping: Stepping) -> ArrayLike:
-        if has_soil(values):
-            return Kind.ON_SOIL
-        return np.where(Frame.of(values).softens, Kind.SOFTENING, Kind.FIRM)
+        if not has_soil(values):
+            return Kind.MAY_FALL * _softens(values)
+        # On soil the cheaper loop leaves P-delta out altogether.
+        return Kind.ON_SOIL + Kind.MAY_FALL * (_softens(values) | (values["p_delta"] > 0))
 
     def step_cost(self, size: Counts) -> ArrayLike:
-        return np.array([1, 1.25, 3.3])[size]
+        return np.array([1, 1.4, 2.4, 3.2])[size]
 
     def constants(self, values: Values, step: float, size: int) -> Mapping[str, ArrayLike]:
         return step_constants(_standing_frame(values), step, size)
@@ -92,6 +93,12 @@ class TiltedBuilding(KernelModel):
 
     def describe(self, trace: Trace, values: Mapping[str, float]) -> History:
         return describe_run(trace, Frame.of(self._complete(values, 1)))
+
+
+def _softens(values: Values) -> NDArray[np.bool_]:
+    if values["p_delta"].any():
+        return Frame.of(values).softens
+    return values["post_yield_ratio"] < 0
 
 
 def _standing_frame(values: Values) -> Frame:

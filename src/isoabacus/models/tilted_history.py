@@ -26,12 +26,12 @@ def describe_run(trace: Trace, frame: Frame) -> History:
             "drift": (unit * state["drift"][i], "m", "storey drift"),
             "force": (strength * force[i], "N/kg", "frame force per unit mass"),
         }
-        if trace.size == Kind.ON_SOIL:
+        if trace.size & Kind.ON_SOIL:
             named["sway"] = (unit * state["sway"][i], "m", "foundation sway")
             named["rocking"] = (unit * state["rocking"][i], "m", "displacement from rocking")
         for name, (values, units, words) in named.items():
             series[f"{name}_{axis}"] = Series(values, units, f"{words}, {axis}")
-    if trace.size != Kind.ON_SOIL:
+    if not trace.size & Kind.ON_SOIL:
         state["move"] = _centred_move(state["drift"])
     return History(
         trace.time[:end],
@@ -83,7 +83,7 @@ def _energies(
         "gravity": gravity - gravity[:, :1],
         "hysteretic": _running((1 - frame.hardening) * np.abs(np.diff(drift - stretch))),
         "damping": _running(2 * frame.damping / angle * np.diff(drift) ** 2),
-        **({"radiation": radiation} if trace.size == Kind.ON_SOIL else {}),
+        **({"radiation": radiation} if trace.size & Kind.ON_SOIL else {}),
     }
 
 

@@ -11,18 +11,18 @@ from isoabacus.models.tilted_frame import Frame
 
 
 class Kind(IntEnum):
-    """The kernel's three loops, from the cheapest."""
+    """The bits that choose among the kernel's four loops."""
 
-    FIRM = 0
-    SOFTENING = 1
+    MAY_FALL = 1
     ON_SOIL = 2
 
 
 _FIXED_BASE_ONLY = ("carry", "compliance", "resonance")
 _SOIL_ONLY = (
-    *("kick", "p_delta", "resistance", "elastic_compliance", "plastic_compliance"),
-    *("sway_flexibility", "sway_relaxation", "rocking_flexibility", "rocking_relaxation"),
-    *("from_move", "from_load", "from_sway", "from_drift", "from_rocking"),
+    *("kick", "p_delta", "half_p_delta", "half_yielding"),
+    *("sway_gain", "sway_relaxation", "rocking_gain", "rocking_relaxation"),
+    *("from_move", "from_sway", "from_toppling", "from_rocking"),
+    *("elastic_compliance", "plastic_compliance", "relief", "resistance"),
 )
 
 
@@ -30,7 +30,7 @@ def step_constants(frame: Frame, step: float, kind: int) -> dict[str, ArrayLike]
     """Every field of the kernel's Constants."""
     drift = frame.static_drift
     return {
-        **(_trapezoid if kind == Kind.ON_SOIL else _leapfrog)(frame, step),
+        **(_trapezoid if kind & Kind.ON_SOIL else _leapfrog)(frame, step),
         "forward_limit": frame.collapse_drift(+1).T,
         "backward_limit": frame.collapse_drift(-1).T,
         "static_drift": drift.T,
@@ -70,27 +70,29 @@ def _trapezoid(frame: Frame, step: float) -> dict[str, ArrayLike]:
     leaning = swaying - frame.p_delta / 2
     share = 1 / (1 + leaning * rocking * frame.rocking.flexibility)
     resistance = frame.hardening / 2 + 2 * frame.damping / (frame.frequency * step)
-    plastic = share * leaning + resistance
+    plastic, yielding = share * leaning + resistance, 1 - frame.hardening
     return {
         **dict.fromkeys(_FIXED_BASE_ONLY, 0.0),
         "kick": kick,
-        "ground_load": -1 / frame.strength,
-        "tilt_load": frame.tilt_load.T,
+        "ground_load": -kick / 2 / frame.strength,
+        "tilt_load": (kick / 2 * frame.tilt_load).T,
         "hardening": frame.hardening,
-        "yielding": 1 - frame.hardening,
+        "yielding": yielding,
+        "half_yielding": yielding / 2,
         "p_delta": frame.p_delta,
-        "sway_flexibility": frame.sway.flexibility,
+        "half_p_delta": frame.p_delta / 2,
+        "sway_gain": sway * frame.sway.flexibility,
         "sway_relaxation": sway,
-        "rocking_flexibility": frame.rocking.flexibility,
+        "rocking_gain": rocking * frame.rocking.flexibility,
         "rocking_relaxation": rocking,
         "from_move": share * swaying,
-        "from_load": share * swaying * kick / 2,
         "from_sway": share * swaying * sway,
-        "from_drift": share * frame.p_delta,
-        "from_rocking": share * (frame.p_delta + leaning * rocking),
-        "resistance": resistance,
+        "from_toppling": share,
+        "from_rocking": share * leaning * rocking,
+        "elastic_compliance": 1 / (plastic + yielding / 2),
         "plastic_compliance": 1 / plastic,
-        "elastic_compliance": 1 / (plastic + (1 - frame.hardening) / 2),
+        "relief": yielding / 2 / plastic,
+        "resistance": resistance,
     }
 
 

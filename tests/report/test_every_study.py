@@ -16,6 +16,7 @@ from isoabacus.report.html import write_report
 from isoabacus.report.layout import draw
 from isoabacus.report.summary import headline
 from isoabacus.report.tables import write_tables
+from isoabacus.report.text import interval
 from isoabacus.results import DATASETS, Results
 from isoabacus.risk.capacity import capacity, capacity_fragility, capacity_reliability
 from isoabacus.study.loader import load_study
@@ -100,7 +101,7 @@ def test_the_headline_gives_the_governing_value_with_its_interval(bridge):
     abacus = bridge.abacus.sel(demand="bearing_pier", isolation_period=2)
     worst = abacus.sel(pier_period=abacus.design_value.idxmax())
     value, low, high = (worst[f"design_value{end}"].item() for end in ("", "_low", "_high"))
-    assert f"{value:#.3g} ({low:#.3g}–{high:#.3g})" in summary(bridge)
+    assert interval(value, low, high) in summary(bridge)
 
 
 def test_the_headline_marks_a_bearing_that_cannot_exist(bridge):
@@ -134,7 +135,8 @@ def test_640_systems_give_few_figures_and_a_short_answer(tmp_path):
         "isolation_period": [3, 4, 5, 6],
         "isolation_degree": [2, 4, 6, 8],
         "mass_ratio": [0.6, 0.8],
-        "behaviour_factor": np.linspace(1.1, 2, 10).tolist(),
+        "behaviour_factor": None,
+        "yield_displacement": np.linspace(0.02, 0.2, 10).tolist(),
     }
     records = [{"synthetic": {"count": 3, "soil_period": [0.5, 0.75], "duration": 15}}]
     results = analyse(

@@ -15,6 +15,7 @@ from isoabacus.report import query
 from isoabacus.report.html import write_report
 from isoabacus.report.text import printable
 from isoabacus.risk.design import design_values
+from isoabacus.risk.status import explain
 
 FLAGS = {
     "not simulated": lambda found: found.share_unsimulated > 0.1,
@@ -61,7 +62,7 @@ def test_every_notice_and_the_data_label_are_shown(page, bridge):
     shown = page.text("#warnings")
     assert len(bridge.notices) > 3
     for notice in bridge.notices:
-        assert printable(notice.message).replace("`", "") in shown
+        assert printable(notice.message).replace("`", "") in shown.replace("`", "")
     assert page.text("#data-label") == "Based on synthetic records."
     tables = page.evaluate("[...document.querySelectorAll('.grid')].map(g => g.innerText)")
     assert tables and all("Based on synthetic records." in table for table in tables)
@@ -97,35 +98,47 @@ def test_the_design_value_is_shown_under_each_tail(page, bridge):
     assert shown == pytest.approx(stored.design_value_by_tail.values, rel=0.005)
 
 
-@pytest.mark.parametrize("study", ["bridge", "building"])
-@pytest.mark.parametrize(("probability", "years"), [(0.0015, 50), (0.005, 100), (0.07, 20)])
+@pytest.mark.parametrize(
+    ("study", "probability", "years"),
+    [
+        ("bridge", 0.0015, 50),
+        ("bridge", 0.01, 50),
+        ("building", 0.0015, 50),
+        ("building", 1 - 0.99**2, 100),
+    ],
+)
 def test_the_abacus_agrees_with_the_design_command(
     study, probability, years, browser, request, tmp_path
 ):
-    """Within the three digits that are shown, and 1% more between the stored probabilities."""
+    """To the three digits that are shown. The last target is 1% in 50 years."""
     results = request.getfixturevalue(study)
-    page, tolerance = opened(browser, results, tmp_path), 0.005 if years == 50 else 0.015
+    page = opened(browser, results, tmp_path)
     values = design_values(results, probability, years).isel(demand=0)
-    answered = 0
-    for found in (values.sel(system) for system in systems_of(results)):
-        ask(page, probability, years, {name: found[name].item() for name in results.study.swept})
-        if refusal := page.text("#refusal"):
-            assert "Use the command" in refusal or found.design_status != "ok"
-            assert "Use the command" not in refusal or years != 50
+    assert values.design_value.notnull().sum() >= 2
+    for system in systems_of(results):
+        found = values.sel(system)
+        ask(page, probability, years, system)
+        if found.design_status != "ok":
+            assert explain(found.design_status.item()).replace("`", "") in page.text("#refusal")
             continue
-        answered += 1
-        shown = [numbers(page.text("#value"))[0], *numbers(page.text("#band"))[1:]]
+        shown = [*numbers(page.text("#value")), *numbers(page.text("#band"))[1:]]
         expected = [found[f"design_value{end}"].item() for end in ("", "_low", "_high")]
-        assert shown == pytest.approx(expected, rel=tolerance)
-        shares = [100 * found[f"share_{s}"].item() for s in ("unsimulated", "extrapolated_hazard")]
-        assert numbers(page.text("#reading dl"))[:2] == pytest.approx(
-            shares, abs=0.51 if years == 50 else 3
-        )
-        if years == 50:
-            for words, raised in FLAGS.items():
-                assert (words in page.text("#reading ul")) == bool(raised(found)), words
-    assert answered >= values.design_value.notnull().sum() - 1 > 0
+        assert shown == [float(f"{value:.3g}") for value in expected]
+        shares = [found[f"share_{s}"].item() for s in ("unsimulated", "extrapolated_hazard")]
+        assert numbers(page.text("#reading dl"))[:2] == [round(100 * share) for share in shares]
+        for words, raised in FLAGS.items():
+            assert (words in page.text("#reading ul")) == bool(raised(found)), words
+        assert page.text("#between") is None
+    assert page.evaluate("document.getElementById('years').disabled") == (study == "bridge")
     assert not page.faults
+
+
+def test_between_stored_probabilities_the_page_says_so_and_brackets_the_value(page, bridge):
+    ask(page, 0.0012, 50, system := {"pier_period": 0.2, "isolation_period": 2})
+    exact = design_values(bridge, 0.0012, 50, system, "bearing_pier").design_value.item()
+    assert "for 0.001 in 50 years" in page.text("#reading")
+    other = float(re.search(r"The next, 0.0015, gives (\S+) m", page.text("#between"))[1])
+    assert other < exact < numbers(page.text("#value"))[0]
 
 
 def systems_of(results):
@@ -145,7 +158,7 @@ def test_another_demand_has_its_own_curves(page, bridge):
     ("probability", "years", "reason"),
     [
         (1e-9, 50, "covers probabilities from"),
-        (0.5, 1, "covers probabilities from"),
+        (0.99, 50, "covers probabilities from"),
         (1, 50, "between 0 and 1"),
         ("", 50, "between 0 and 1"),
         ("1%", 50, "between 0 and 1"),

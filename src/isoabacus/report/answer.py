@@ -7,7 +7,7 @@ import xarray as xr
 
 from isoabacus.report.content import Answer, Grid
 from isoabacus.report.design_answer import design_answer
-from isoabacus.report.facets import Sweep, Where
+from isoabacus.report.facets import Where
 from isoabacus.report.text import (
     MISSING,
     capital,
@@ -43,7 +43,7 @@ def answer(results: Results) -> Answer:
         return capacity.answer(results)
     if results.demand is None:
         return Answer(["The study has not reached its demand statistics, so it has no answer yet."])
-    systems = Systems(results.demand, results.study.intensity.measure)
+    systems = Systems(results.demand, results.study)
     found = Answer([]) if results.abacus is None else design_answer(results.abacus, systems)
     if results.spectra is not None:
         _add_spectra(found, results.spectra, systems)
@@ -85,7 +85,10 @@ def _add_spectra(found: Answer, spectra: xr.Dataset, systems: Systems) -> None:
         rows = []
         for demand, which in enumerate(quantities(spectra)):
             for k, rate in enumerate(spectra["rate"].values):
-                peak = largest(spectra, name, {"demand": demand, "rate": k})
+                where = {"demand": demand, "rate": k}
+                if name == "ratio" and np.allclose(at(spectra, name, where), 1, rtol=1e-3):
+                    continue
+                peak = largest(spectra, name, where)
                 label = which.label if name == "spectrum" else capital(which.long_name)
                 place = [quantity(s.values[peak[s.name]]) if peak else MISSING for s in sweeps]
                 rows.append([label, f"{rate:g}", *place, _largest_text(spectra, name, peak)])
@@ -94,17 +97,16 @@ def _add_spectra(found: Answer, spectra: xr.Dataset, systems: Systems) -> None:
         found.grids.append(
             Grid(title, header, rows, status_note("value", spectra["status"].values.flat))
         )
-    found.sentences.extend(_spectra_sentences(spectra, sweeps))
+    found.sentences.extend(_spectra_sentences(spectra, systems))
 
 
-def _spectra_sentences(spectra: xr.Dataset, sweeps: list[Sweep]) -> Iterator[str]:
-    """The highest peak of the ratios; with none, that of each demand's rarest spectrum."""
-    demands = quantities(spectra)
+def _spectra_sentences(spectra: xr.Dataset, systems: Systems) -> Iterator[str]:
+    """The peak of the rarest spectrum or its ratio, for each demand with limit states."""
+    demands, sweeps = quantities(spectra), systems.sweeps
     name = "ratio" if "ratio" in spectra else "spectrum"
     rarest = int(np.argmin(spectra["rate"].values))
-    for where in (
-        [{}] if name == "ratio" else [{"demand": k, "rate": rarest} for k in range(len(demands))]
-    ):
+    for demand in [k for k, which in enumerate(demands) if which.name in systems.limited] or [0]:
+        where = {"demand": demand, "rate": rarest}
         if (peak := largest(spectra, name, where)) is None:
             continue
         which, rate = demands[peak["demand"]], spectra["rate"].values[peak["rate"]]

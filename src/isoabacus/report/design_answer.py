@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -54,7 +54,7 @@ def design_answer(abacus: xr.Dataset, systems: Systems) -> Answer:
             continue
         ranked = [sweep for sweep in systems.ranked(which.name) if len(sweep.values) > 1]
         count = math.prod(len(sweep.values) for sweep in ranked)
-        keys = _row_keys(ranked)
+        keys = _row_keys(ranked, largest(abacus, "design_value", {"demand": demand}))
         groups = list(_groups(abacus, demand, keys))
         size = count // math.prod(len(sweep.values) for sweep in keys)
         header = [sweep.heading for sweep in keys]
@@ -69,11 +69,14 @@ def design_answer(abacus: xr.Dataset, systems: Systems) -> Answer:
     return answer
 
 
-def _row_keys(ranked: list[Sweep]) -> list[Sweep]:
-    """The most influential parameters, as many as fit in the rows."""
+def _row_keys(ranked: list[Sweep], worst: Where | None) -> list[Sweep]:
+    """The most influential parameters, as many as fit in the rows. The worst always has one."""
     rows = np.cumprod([len(sweep.values) for sweep in ranked])
     fitting = max(int((rows <= _GROUPED_ROWS).sum()), 1)
-    return [sweep.thinned(_MOST_ROWS) for sweep in ranked[:fitting]]
+    keys = [sweep.thinned(_MOST_ROWS) for sweep in ranked[:fitting]]
+    if worst is None:
+        return keys
+    return [replace(key, shown=tuple(sorted({*key.shown, worst[key.name]}))) for key in keys]
 
 
 def _groups(abacus: xr.Dataset, demand: int, keys: list[Sweep]) -> Iterator[_Group]:

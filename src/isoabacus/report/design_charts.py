@@ -78,6 +78,7 @@ def design_chart(abacus: xr.Dataset, systems: Systems, which: Quantity) -> Chart
     target, ranked = float(abacus["target_probability"][demand]), systems.ranked(which.name)
     # Two values make a poor axis and good colours.
     axes = [s for s in ranked if len(s.values) > 2] or [s for s in ranked if len(s.values) > 1]
+    axes.sort(key=lambda sweep: sweep.name in systems.compared)
     if np.isnan(target) or not axes:
         return None
     others = [sweep for sweep in ranked if sweep is not axes[0]]

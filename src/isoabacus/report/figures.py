@@ -23,7 +23,7 @@ def charts(results: Results) -> Iterator[Chart]:
 
         yield from capacity.charts(results)
     if results.demand is not None:
-        systems = Systems(results.demand, results.study.intensity.measure)
+        systems = Systems(results.demand, results.study)
         yield from _of_design(results, systems)
         yield from _of_demand(results, systems)
     if results.hazard is not None:
@@ -40,10 +40,11 @@ def _of_design(results: Results, systems: Systems) -> Iterator[Chart]:
             yield from design_charts.spectra_charts(spectra, systems, which)
     if reliability is None:
         return
-    for which in [] if abacus is None else quantities(abacus):
-        yield risk_charts.abacus_chart(abacus, reliability, systems, which)
-        if (chart := design_charts.design_chart(abacus, systems, which)) is not None:
-            yield chart
+    if abacus is not None:
+        for which in quantities(abacus):
+            yield risk_charts.abacus_chart(abacus, reliability, systems, which)
+            if (chart := design_charts.design_chart(abacus, systems, which)) is not None:
+                yield chart
     for which in systems.demands:
         if limit_states(reliability, which.name):
             yield risk_charts.reliability_chart(reliability, systems, which)

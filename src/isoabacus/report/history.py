@@ -1,7 +1,6 @@
 """One run for people: its histories, hysteresis loops and energy balance."""
 
 from collections import defaultdict
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -113,7 +112,9 @@ def history_chart(history: History, title: str, conditions: str) -> Chart:
     spent = [term for name, term in history.energy.items() if name != "input"]
     total = Series(np.sum([term.values for term in spent], axis=0), supplied.units, "their sum")
     energy = _strip(history, [supplied, *spent, total], "Energy")
-    energy.marks[-1] = replace(energy.marks[-1], colour=INK, dash=":")
+    energy.marks[-1] = Line(
+        history.time, _prefixed([supplied, *spent, total])[-1].values, INK, ":", width=0.9
+    )
     energy.legend[-1] = key("Sum of all but the input", INK, ":")
     loops = [_loop(history.series[x], *_prefixed([history.series[y]])) for x, y in history.loops]
     panels = [[strip] for strip in (*strips, energy)] + in_rows(loops, 3)

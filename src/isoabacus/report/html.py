@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from isoabacus import __version__
 from isoabacus.files import atomic_path
@@ -23,7 +23,7 @@ from isoabacus.report.query import query_data
 from isoabacus.report.text import printable
 from isoabacus.results import Results
 
-_SETTING = re.compile(r"`([a-z][\w.,:{} ]*)`")
+_SETTING = re.compile(r"`([a-z][\w.,:{}\[\]*/ -]*)`")
 _TAILS = (
     "The hazard data end at a return period, and the tail continues them past it: as a "
     "quadratic fit, as a power law from the last points, or not at all (a cap, which takes the "
@@ -100,7 +100,8 @@ def _environment() -> jinja2.Environment:
 
 def _with_code(message: str) -> Markup:
     """A notice, with the settings that it names between backticks set as code."""
-    return Markup(_SETTING.sub(r"<code>\1</code>", escape(printable(message))))
+    parts = enumerate(_SETTING.split(printable(message)))
+    return Markup().join(Markup("<code>{}</code>").format(p) if k % 2 else p for k, p in parts)
 
 
 def _asset(name: str) -> str:

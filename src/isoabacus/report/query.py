@@ -11,7 +11,7 @@ from isoabacus.report.facets import Sweep
 from isoabacus.report.text import capital, typeset
 from isoabacus.report.view import Systems, interval_name, largest, limit_states, quantities
 from isoabacus.results import Results
-from isoabacus.risk.advice import PENDULUM_LIMIT, SHARE_LIMIT
+from isoabacus.risk.advice import FAR_OUTSIDE, PENDULUM_LIMIT, SHARE_LIMIT
 from isoabacus.risk.status import Outcome, explain
 from isoabacus.study.config import Study
 from isoabacus.study.systems import curvature_radius
@@ -25,18 +25,6 @@ _SHARES = {
     "extrapolated": "share_extrapolated_hazard_curve",
 }
 _NO_SHARE = 255
-_ADVICE = {
-    "impossible": "This is more than the radius of curvature: no such bearing can exist.",
-    "pendulum": f"This is more than {PENDULUM_LIMIT:g} of the radius of curvature, which is "
-    "past the range of the linear pendulum law.",
-    "unsimulated": f"Over {SHARE_LIMIT:.0%} of the risk comes from levels that were not "
-    "simulated. See intensity.levels.",
-    "extrapolated": f"Over {SHARE_LIMIT:.0%} of the risk comes from beyond the hazard's own "
-    "points. See hazard.tail.",
-    "line": "The line is read outside the limit states that it was fitted on. The fragility "
-    "method “direct” needs no line.",
-    "unbounded": "The records do not bound the interval on one side.",
-}
 
 
 def query_data(results: Results) -> dict[str, Any] | None:
@@ -47,7 +35,7 @@ def query_data(results: Results) -> dict[str, Any] | None:
     assert isinstance(study, Study)
     if not (demands := quantities(abacus)):
         return None
-    sweeps = _fitting(Systems(results.demand, study.intensity.measure).sweeps, len(demands))
+    sweeps = _fitting(Systems(results.demand, study).sweeps, len(demands))
     kept = {sweep.name: list(sweep.shown) for sweep in sweeps}
     abacus = abacus.isel(kept)
     like, count = abacus["design_value"], abacus["design_value"][0].size
@@ -55,16 +43,14 @@ def query_data(results: Results) -> dict[str, Any] | None:
     first = int(np.argmax(np.isfinite(targets)))
     start = largest(abacus, "design_value", {"demand": first}) or {}
 
-    def by_demand(arrays: list[xr.DataArray | None]) -> str:
-        known = [xr.DataArray(np.nan) if array is None else array for array in arrays]
-        picked = [array.isel(kept, missing_dims="ignore") for array in known]
-        return _encode([array.variable.set_dims(like[0].sizes).values for array in picked], "<f4")
-
-    fitted = [_fitted_thresholds(reliability, which.name) for which in demands]
+    radius = _stacked([curvature_radius(study, which.name) for which in demands], like)
+    flags = _flags(abacus, reliability.isel(kept), radius)
+    bits = sum(raised.astype(int) * 2**bit for bit, raised in enumerate(flags.values()))
     return {
         "years": float(abacus.attrs["years"]),
         "interval": interval_name(abacus),
-        "byLine": abacus.attrs["method"] != "direct",
+        # A line is fitted to the probabilities in one design life, and differs for another.
+        "fixedLife": abacus.attrs["method"] != "direct",
         "probabilities": abacus["probability"].values.tolist(),
         "systems": count,
         "sweeps": [
@@ -86,21 +72,21 @@ def query_data(results: Results) -> dict[str, Any] | None:
             for which, target in zip(demands, targets, strict=True)
         ],
         "start": {"demand": first, "system": [start.get(sweep.name, 0) for sweep in sweeps]},
-        "curves": [*_FLOATS, *_SHARES, "status"],
-        "floats": {key: _encode(abacus[name], "<f4") for key, name in _FLOATS.items()}
-        | {
-            "radius": by_demand([curvature_radius(study, which.name) for which in demands]),
-            "fittedFrom": by_demand([ends[0] for ends in fitted]),
-            "fittedTo": by_demand([ends[1] for ends in fitted]),
+        "curves": [*_FLOATS, *_SHARES, "status", "flags"],
+        "floats": {
+            **{key: _encode(abacus[name], "<f4") for key, name in _FLOATS.items()},
+            "radius": _encode(radius, "<f4"),
         },
         "bytes": {
-            key: _encode((100 * abacus[name]).round().fillna(_NO_SHARE), "u1")
-            for key, name in _SHARES.items()
-        }
-        | {"status": _encode(abacus["design_curve_status"], "u1")},
-        "statuses": [explain(o.name.lower()).replace("`", "") if o else "" for o in Outcome],
-        "limits": {"share": SHARE_LIMIT, "pendulum": PENDULUM_LIMIT},
-        "advice": _ADVICE,
+            **{
+                key: _encode((100 * abacus[name]).round().fillna(_NO_SHARE), "u1")
+                for key, name in _SHARES.items()
+            },
+            "status": _encode(abacus["design_curve_status"], "u1"),
+            "flags": _encode(bits, "u1"),
+        },
+        "statuses": [explain(outcome.name.lower()).replace("`", "") for outcome in Outcome],
+        "flags": list(flags),
         "note": f"This page holds {count:,} of the {study.system_count:,} systems."
         * (count < study.system_count),
     }
@@ -114,13 +100,41 @@ def _fitting(sweeps: list[Sweep], demands: int) -> list[Sweep]:
     return [sweep.thinned(size) for sweep, size in zip(sweeps, sizes, strict=True)]
 
 
-def _fitted_thresholds(reliability: xr.Dataset, demand: str) -> list[xr.DataArray | None]:
-    """The least and the greatest threshold that each system's line goes through."""
-    if not (states := limit_states(reliability, demand)):
-        return [None, None]
-    own = reliability[["annual_rate"]].isel(limit_state=states)
-    used = own["threshold"].where(own["annual_rate"] > 0)
-    return [used.min("limit_state"), used.max("limit_state")]
+def _flags(
+    abacus: xr.Dataset, reliability: xr.Dataset, radius: xr.DataArray
+) -> dict[str, xr.DataArray]:
+    """Each warning, and the points of the design curves where it applies."""
+    value = abacus["design_curve"]
+    ratio, much = value / radius, f"Over {SHARE_LIMIT:.0%} of the risk comes from"
+    flags = {
+        "This is more than the radius of curvature: no such bearing can exist.": ratio >= 1,
+        f"This is more than {PENDULUM_LIMIT:g} of the radius of curvature, which is past the "
+        "range of the linear pendulum law.": (ratio > PENDULUM_LIMIT) & (ratio < 1),
+        f"{much} levels that were not simulated. See intensity.levels.": (
+            abacus[_SHARES["unsimulated"]] > SHARE_LIMIT
+        ),
+        f"{much} beyond the hazard's own points. See hazard.tail.": (
+            abacus[_SHARES["extrapolated"]] > SHARE_LIMIT
+        ),
+        "The records give the interval no upper end.": abacus["design_curve_high"] == np.inf,
+    }
+    if abacus.attrs["method"] != "direct":
+        used = reliability["threshold"].where(reliability["annual_rate"] > 0)
+        own = [used.isel(limit_state=limit_states(reliability, d.name)) for d in quantities(abacus)]
+        first = _stacked([each.min("limit_state") for each in own], radius)
+        last = _stacked([each.max("limit_state") for each in own], radius)
+        outside = "The line is read outside the limit states that it was fitted on."
+        flags[f"{outside} See fragility.method."] = (value < first) | (value > last)
+        far = f"This is over {FAR_OUTSIDE:g} times the largest limit state: do not use it."
+        flags[far] = value > FAR_OUTSIDE * last
+    return flags
+
+
+def _stacked(arrays: list[xr.DataArray | None], like: xr.DataArray) -> xr.DataArray:
+    """One array for each demand as a single one, on the systems of `like`. None gives NaN."""
+    systems = {dim: like[dim].values for dim in like.dims[1:]}
+    nothing = np.full(like.shape[1:], np.nan)
+    return like.copy(data=[nothing if a is None else a.sel(systems).values for a in arrays])
 
 
 def _encode(values: Any, kind: str) -> str:

@@ -46,6 +46,6 @@ def _indexed(image: Image.Image) -> Image.Image:
     indexed = image.quantize(256, Image.Quantize.FASTOCTREE)
     palette = np.reshape(indexed.getpalette() or [], (-1, 3))
     # The octree averages the paper with the palest edges of the text.
-    palette[indexed.getpixel((0, 0))] = 255
+    palette[np.asarray(indexed)[0, 0]] = 255
     indexed.putpalette(palette.ravel().tolist())
     return indexed

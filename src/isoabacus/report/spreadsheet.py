@@ -26,7 +26,9 @@ def columns(dataset: xr.Dataset) -> list[str]:
     dimensions = _dimensions(dataset)
 
     def position(name: str) -> tuple[int, bool]:
-        return max(map(dimensions.index, dataset[name].dims), default=-1), name not in dimensions
+        return max(
+            (dimensions.index(str(d)) for d in dataset[name].dims), default=-1
+        ), name not in dimensions
 
     return [*sorted(map(str, dataset.coords), key=position), *map(str, dataset.data_vars)]
 

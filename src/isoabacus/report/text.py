@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import SupportsFloat
 
 MISSING = "–"
 _NO_UNITS = ("", "1", "-")
@@ -30,7 +31,7 @@ def slug(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9_.-]+", "_", plain).strip("_.-")[:100] or "unnamed"
 
 
-def number(value: float, digits: int = 3) -> str:
+def number(value: SupportsFloat, digits: int = 3) -> str:
     """A result to a fixed count of significant digits, trailing zeros included."""
     value = float(value)
     if math.isnan(value):

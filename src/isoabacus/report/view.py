@@ -12,6 +12,8 @@ import xarray as xr
 from isoabacus.report.chart import Scale
 from isoabacus.report.facets import Sweep, Where, by_influence
 from isoabacus.report.text import capital, number, with_units, words
+from isoabacus.study.config import Study
+from isoabacus.study.section import StudyBase
 
 MEASURES = {"sd": "Sd", "sa": "Sa", "pga": "PGA"}
 _COLLAPSE_WEIGHT = 2.0
@@ -117,19 +119,27 @@ def wants_log(values: np.ndarray) -> bool:
 class Systems:
     """The swept parameters and the levels of a study, read from its demand statistics."""
 
-    def __init__(self, demand: xr.Dataset, measure: str) -> None:
+    def __init__(self, demand: xr.Dataset, study: StudyBase) -> None:
+        assert isinstance(study, Study)
         self._demand = demand
+        self.compared = study.spectra.ratio_to or {}
+        self.limited = set(study.limit_states)
         self.demands = quantities(demand)
         self.levels = demand["im"].values
         log = wants_log(self.levels)
-        self.intensity = Scale(intensity_label(measure), log=log, low=None if log else 0.0)
+        self.intensity = Scale(
+            intensity_label(study.intensity.measure), log=log, low=None if log else 0.0
+        )
         self.sweeps = sweeps_of(demand["collapse_share"], "im")
 
     def ranked(self, demand: str | None = None) -> list[Sweep]:
-        """The swept parameters by their influence on one demand, or on all."""
+        """The swept parameters by their influence on one demand, or on all.
+
+        Those that the study's spectra compare come first.
+        """
         chosen = [k for k, each in enumerate(self.demands) if demand in (None, each.name)]
         influence = {name: float(v[chosen].mean()) for name, v in self._influence.items()}
-        return by_influence(self.sweeps, influence)
+        return by_influence(self.sweeps, influence | dict.fromkeys(self.compared, math.inf))
 
     @cached_property
     def _influence(self) -> dict[str, np.ndarray]:

@@ -1,11 +1,10 @@
-// The abacus that the reader can query. It reads curves that the risk stage computed, and
-// interpolates between their probabilities only where that is known to be accurate.
+// The abacus that the reader can query. Every number that it shows was computed by the risk
+// stage: for a probability between two stored ones, it gives the rarer one's and says so.
 "use strict";
 
 const data = JSON.parse(document.getElementById("curves").textContent);
 const form = document.getElementById("choices");
 const grid = data.probabilities;
-const LARGEST_ERROR = 0.01;
 const SAME = 1e-5;
 
 function decode(text, Type) {
@@ -18,40 +17,6 @@ for (const [name, text] of Object.entries(data.bytes)) arrays[name] = decode(tex
 
 // Reading the curves
 
-// A fitted line is straight in ln(probability); a demand hazard curve, nearly so in log-log.
-const abscissa = data.byLine ? Math.log : (p) => Math.log(-Math.log1p(-p));
-const [straighten, restore] = data.byLine ? [(v) => v, (v) => v] : [Math.log, Math.exp];
-const positions = grid.map(abscissa);
-
-function locate(probability) {
-  const exact = grid.findIndex((p) => Math.abs(p / probability - 1) < SAME);
-  if (exact >= 0) return { below: exact, above: exact, weight: 0 };
-  const above = grid.findIndex((p) => p > probability);
-  if (above <= 0) return null;
-  const below = above - 1;
-  const weight = (abscissa(probability) - positions[below]) / (positions[above] - positions[below]);
-  return { below, above, weight };
-}
-
-function between(curve, { below, above, weight }) {
-  const [a, b] = [curve[below], curve[above]];
-  if (below === above || Number.isNaN(a + b)) return below === above ? a : NaN;
-  if (a === Infinity || b === Infinity) return Infinity;
-  if (a === 0 || b === 0) return 0;
-  return restore((1 - weight) * straighten(a) + weight * straighten(b));
-}
-
-// The relative error of `between`, from the curvature on either side of the interval.
-function error(curve, place) {
-  const { below, above, weight } = place;
-  if (data.byLine || below === above) return 0;
-  const slope = (k) => Math.log(curve[k + 1] / curve[k]) / (positions[k + 1] - positions[k]);
-  const bends = [below, above]
-    .filter((k) => k > 0 && k < grid.length - 1)
-    .map((k) => Math.abs(slope(k) - slope(k - 1)) / (positions[k + 1] - positions[k - 1]));
-  return Math.max(...bends) * weight * (1 - weight) * (positions[above] - positions[below]) ** 2;
-}
-
 function curvesOf(row) {
   const of = (name) => arrays[name].subarray(row * grid.length, (row + 1) * grid.length);
   return Object.fromEntries(data.curves.map((name) => [name, of(name)]));
@@ -62,47 +27,29 @@ function read(demand, system, probability, years) {
     return { refusal: "Give a probability between 0 and 1, and a positive number of years." };
   }
   const inDesignLife = -Math.expm1((Math.log1p(-probability) * data.years) / years);
-  const place = locate(inDesignLife);
-  if (!place) {
-    const range = `${short(grid[0])} to ${short(grid.at(-1))} in ${data.years} years`;
+  const at = grid.findLastIndex((p) => p <= inDesignLife * (1 + SAME));
+  if (at < 0 || inDesignLife > grid.at(-1) * (1 + SAME)) {
+    const range = `${short(grid[0])} to ${inLife(grid.at(-1))}`;
     return { refusal: `This page covers probabilities from ${range}. Use the command below.` };
   }
   const row = demand * data.systems + system;
   const curves = curvesOf(row);
-  const faults = [place.below, place.above].map((k) => data.statuses[curves.status[k]]);
-  if (faults[0] && faults[0] === faults[1]) return { refusal: `No design value: ${faults[0]}.` };
-  if (faults.some(Boolean) || !(error(curves.value, place) <= LARGEST_ERROR)) {
-    return { refusal: "The curve bends or ends too near here to be read. Use the command below." };
+  const exact = inDesignLife <= grid[at] * (1 + SAME);
+  if (curves.status[at]) {
+    const why = `No design value for ${inLife(grid[at])}: ${data.statuses[curves.status[at]]}.`;
+    return { refusal: exact ? why : `${why} Yours is a little larger: use the command below.` };
   }
-  const share = (curve) => {
-    const [a, b] = [curve[place.below], curve[place.above]];
-    return Math.max(a, b) > 100 ? NaN : (a + place.weight * (b - a)) / 100;
-  };
-  const value = between(curves.value, place);
   return {
-    probability: inDesignLife,
-    interpolated: place.below !== place.above,
-    value,
-    low: between(curves.low, place),
-    high: between(curves.high, place),
-    unsimulated: share(curves.unsimulated),
-    extrapolated: share(curves.extrapolated),
-    overRadius: value / arrays.radius[row],
-    fitted: [arrays.fittedFrom[row], arrays.fittedTo[row]],
+    probability: grid[at],
+    next: exact ? null : { probability: grid[at + 1], value: curves.value[at + 1] },
+    value: curves.value[at],
+    low: curves.low[at],
+    high: curves.high[at],
+    unsimulated: curves.unsimulated[at],
+    extrapolated: curves.extrapolated[at],
+    overRadius: curves.value[at] / arrays.radius[row],
+    flags: data.flags.filter((_, bit) => curves.flags[at] & (1 << bit)),
   };
-}
-
-function flags(found) {
-  const { limits, advice } = data;
-  const [first, last] = found.fitted;
-  return [
-    [found.overRadius >= 1, advice.impossible],
-    [found.overRadius > limits.pendulum && found.overRadius < 1, advice.pendulum],
-    [found.unsimulated > limits.share, advice.unsimulated],
-    [found.extrapolated > limits.share, advice.extrapolated],
-    [data.byLine && (found.value < first || found.value > last), advice.line],
-    [found.high === Infinity || found.low === 0, advice.unbounded],
-  ].flatMap(([raised, words]) => (raised ? [words] : []));
 }
 
 // Showing them. Names from the study only ever become text nodes.
@@ -111,13 +58,17 @@ function short(value) {
   return String(Number(value.toPrecision(3)));
 }
 
+function inLife(probability) {
+  return `${short(probability)} in ${data.years} years`;
+}
+
 function digits(value) {
   if (!Number.isFinite(value)) return value === Infinity ? "∞" : "–";
   return value === 0 || value >= 1000 ? value.toFixed(0) : value.toPrecision(3);
 }
 
 function percent(share) {
-  return Number.isNaN(share) ? "–" : `${Math.round(100 * share)}%`;
+  return share > 100 ? "–" : `${share}%`;
 }
 
 function build(node, attributes, children) {
@@ -131,6 +82,15 @@ const html = (tag, attributes, ...children) => build(document.createElement(tag)
 const svg = (tag, attributes, ...children) =>
   build(document.createElementNS(chart.namespaceURI, tag), attributes, children);
 
+function between(next, demand) {
+  const other = `${digits(next.value)} ${demand.units}`.trim();
+  return (
+    "This is the nearest computed probability on the safe side of yours. " +
+    (Number.isNaN(next.value) ? "" : `The next, ${short(next.probability)}, gives ${other}. `) +
+    "The command below gives yours exactly."
+  );
+}
+
 function describe(found, demand) {
   if (found.refusal) return [html("p", { id: "refusal", class: "alert" }, found.refusal)];
   const band = `${digits(found.low)} to ${digits(found.high)} ${demand.units}`;
@@ -142,11 +102,12 @@ function describe(found, demand) {
     facts.push(["Over the radius of curvature", found.overRadius.toFixed(2)]);
   }
   return [
-    html("p", { class: "note" }, demand.longName + (found.interpolated ? ", interpolated" : "")),
+    html("p", { class: "note" }, `${demand.longName}, for ${inLife(found.probability)}`),
     html("p", { id: "value" }, `${digits(found.value)} ${demand.units}`),
     html("p", { id: "band" }, Number.isNaN(found.low) ? "No interval" : `${data.interval}: ${band}`),
+    ...(found.next ? [html("p", { id: "between", class: "alert" }, between(found.next, demand))] : []),
     html("dl", {}, ...facts.flatMap(([term, text]) => [html("dt", {}, term), html("dd", {}, text)])),
-    html("ul", { class: "warnings" }, ...flags(found).map((words) => html("li", {}, words))),
+    html("ul", { class: "warnings" }, ...found.flags.map((words) => html("li", {}, words))),
   ];
 }
 
@@ -209,13 +170,17 @@ const sweepChoices = data.sweeps.map((sweep, k) =>
 );
 const entry = (id, label) => field(label, html("input", { id, inputmode: "decimal" }));
 const probabilityEntry = entry("probability", "Probability");
+probabilityEntry.setAttribute("list", "computed");
+const offered = grid.map((p) => html("option", { value: Number(p.toPrecision(6)) }));
+form.append(html("datalist", { id: "computed" }, ...offered));
 const yearsEntry = entry("years", "In years");
+yearsEntry.disabled = data.fixedLife;
 const numberIn = (input) => Number(input.value.trim().replace(",", ".") || NaN);
 
 function aimAtTarget() {
   const { target } = data.demands[demandChoice.selectedIndex];
   if (target === null && probabilityEntry.value) return;
-  probabilityEntry.value = Number((target ?? grid[grid.length >> 1]).toPrecision(6));
+  probabilityEntry.value = Number((target ?? grid[Math.floor(grid.length / 2)]).toPrecision(6));
   yearsEntry.value = data.years;
 }
 

@@ -1,4 +1,4 @@
-"""Runs one study: snakemake --configfile config/bridge.yaml --cores 2"""
+# Runs one study: snakemake --configfile config/bridge.yaml --cores 2
 
 from isoabacus.pipeline.entry import enter
 

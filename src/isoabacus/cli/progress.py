@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -96,7 +96,7 @@ def showing_progress(controller: Controller) -> Iterator[None]:
                     return
 
         follower = threading.Thread(target=follow, daemon=True)
-        with bar if console.is_terminal else suppress():
+        with bar if console.is_terminal else nullcontext():
             follower.start()
             try:
                 yield

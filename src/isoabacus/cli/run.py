@@ -71,6 +71,6 @@ def run(
                 controller.start(jobs=False)
             completed = True
         finally:
-            account = controller.finish(completed) if controller.started else controller.release()
+            account = controller.finish(completed)
     if account and summary:
         print_summary(found, account)

@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -131,21 +131,22 @@ class Controller:
         with suppress(OSError):
             (self.invocation.scratch / "stop").touch()
 
-    def finish(self, completed: bool) -> dict[str, Any]:
-        """Write run.json, give up the folder, and return what run.json says."""
+    def finish(self, completed: bool) -> dict[str, Any] | None:
+        """Give up the folder. If anything was started, write run.json and return its content."""
         try:
+            if not self.started:
+                return None
             shutil.rmtree(self.invocation.scratch, ignore_errors=True)
             os.environ.pop(ENVIRONMENT_VARIABLE, None)
             account = self._account(completed)
-            write_json(account, self.folder.root / "run.json")
+            # After a failure, such as a full disk, that failure is the one to report.
+            with nullcontext() if completed else suppress(OSError):
+                write_json(account, self.folder.root / "run.json")
             return account
         finally:
-            self.release()
-
-    def release(self) -> None:
-        if self._ownership:
-            self._ownership.close()
-            self._ownership = None
+            if self._ownership:
+                self._ownership.close()
+                self._ownership = None
 
     def _account(self, completed: bool) -> dict[str, Any]:
         survey, invocation = self.survey, self.invocation
@@ -172,4 +173,5 @@ class Controller:
             "shards": len(invocation.shard_seconds),
             "ranks": invocation.ranks,
             "damage": survey.damage,
+            "data_label": invocation.data_label or invocation.facts("lock").get("data_label", ""),
         }

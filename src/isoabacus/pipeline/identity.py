@@ -13,6 +13,7 @@ from isoabacus import __version__
 from isoabacus.errors import InputError
 from isoabacus.files import data_digest, file_digest
 from isoabacus.hazard.files import input_files as hazard_files
+from isoabacus.records.checks import listing
 from isoabacus.records.files import input_files as record_files
 from isoabacus.resources import PACKAGE
 from isoabacus.study.config import Study
@@ -85,7 +86,7 @@ def differences(old: dict[str, Any], new: Identity) -> list[str]:
         return []
     changes = []
     if keys := _changed_keys(old.get("config"), new.config, ()):
-        changes.append(f"the config changed: {_few(keys)}")
+        changes.append(f"the config changed: {listing(keys)}")
     before = old.get("inputs", {})
     for verb, names in (
         ("changed", [n for n, digest in new.inputs.items() if before.get(n, digest) != digest]),
@@ -93,7 +94,7 @@ def differences(old: dict[str, Any], new: Identity) -> list[str]:
         ("were dropped", [n for n in before if n not in new.inputs]),
     ):
         if names:
-            changes.append(f"input files {verb}: {_few(names)}")
+            changes.append(f"input files {verb}: {listing(names)}")
     if old.get("code") != new.code:
         changes.append("isoabacus or one of its libraries changed")
     return changes
@@ -103,7 +104,3 @@ def _changed_keys(old: Any, new: Any, path: tuple[str, ...]) -> list[str]:
     if not (isinstance(old, dict) and isinstance(new, dict)):
         return [] if old == new else [".".join(path)]
     return [name for k in old | new for name in _changed_keys(old.get(k), new.get(k), (*path, k))]
-
-
-def _few(names: list[str]) -> str:
-    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")

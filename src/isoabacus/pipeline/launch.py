@@ -5,7 +5,7 @@ import shutil
 import signal
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import chdir, contextmanager, suppress
+from contextlib import chdir, contextmanager, nullcontext, suppress
 from pathlib import Path
 from types import FrameType
 
@@ -66,7 +66,7 @@ def run_snakemake(controller: Controller, profile: Path | None, extra: Sequence[
         with (
             suppress(KeyboardInterrupt),
             chdir(controller.folder.root),
-            suppress() if extra else _output_to(log),
+            nullcontext() if extra else _output_to(log),
         ):
             if parsed is None:
                 parser, parsed = parse_args(arguments)

@@ -183,10 +183,11 @@ def figures(job: Job) -> None:
     draw_figures(job.results, job.staging / "figures", job.invocation.cores)
 
 
-def lock(job: Job) -> None:
+def lock(job: Job) -> Facts:
     from isoabacus.pipeline.lock import write_lock
 
     write_lock(job.invocation, job.results, job.staging / "study.lock.yaml")
+    return {"data_label": job.invocation.data_label}
 
 
 def report(job: Job) -> None:

@@ -11,6 +11,7 @@ from isoabacus.files import read_json, relative_name
 from isoabacus.pipeline.folder import Folder
 from isoabacus.pipeline.identity import Identity, differences, identify
 from isoabacus.pipeline.receipts import faults_of, find_receipt
+from isoabacus.records.checks import listing
 from isoabacus.simulation.cost import Cost
 from isoabacus.simulation.plan import Gap, estimate_seconds, find_gaps
 from isoabacus.simulation.prepare import Prepared, prepare
@@ -147,7 +148,7 @@ class Survey:
             counts[1] += len(new) * gap.variants
             counts[2] += (len(gap.levels) - len(new)) * gap.variants
         causes = (
-            f"records that are new or changed: {', '.join(records[:6])}{'...' * (len(records) > 6)}",
+            f"records that are new or changed: {listing(records)}",
             f"new intensity levels: {', '.join(f'{level:g}' for level in sorted(levels))}",
             "new parameter values, samples or scaling, or runs that were unfinished or lost",
         )

@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isoabacus.files import atomic_path, file_digest
+from isoabacus.models.base import Response
 from isoabacus.simulation.variants import Keys
 
 MAGIC = b"ISOABRUN"
@@ -34,6 +35,12 @@ class Tile:
     levels: list[float]
     keys: Keys
     values: NDArray[np.float32]
+
+
+def stacked(response: Response) -> NDArray[np.float32]:
+    """A kernel's response as the values of a tile."""
+    values = np.concatenate([response.demands, response.status[None]], dtype=np.float32)
+    return values.swapaxes(0, 1)
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,16 +6,18 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
-
 from isoabacus.models.dispatch import active_isa
 from isoabacus.simulation.campaign import Campaign
-from isoabacus.simulation.part import Tile, write_part
+from isoabacus.simulation.part import Tile, stacked, write_part
 from isoabacus.simulation.plan import Plan
 from isoabacus.simulation.store import part_paths, read_parts
 
 SAVE_SECONDS = 30.0
-"""The most work that a killed job loses. More often would litter the store with files."""
+"""The most work that a killed job loses. More often would litter the store with files.
+
+The intervals start at FIRST_SAVE_SECONDS and grow to this, so that short jobs resume too.
+"""
+FIRST_SAVE_SECONDS = 1.0
 SAVE_BYTES = 64 * 2**20
 
 
@@ -43,6 +45,7 @@ class Worker:
         self.campaign, self.plan, self.shelf, self.writer = campaign, plan, shelf, writer
         self.stop, self.on_progress = stop, on_progress
         self._lock = threading.Lock()
+        self._interval = FIRST_SAVE_SECONDS
         self._unsaved: dict[int, Tile] = {}
         self._cpu_seconds, self._bytes, self._saved_at = 0.0, 0, time.monotonic()
 
@@ -75,19 +78,19 @@ class Worker:
         start = time.thread_time()
         response = campaign.simulate(record, levels, rows)
         seconds = time.thread_time() - start
-        values = np.concatenate([response.demands, response.status[None]], dtype=np.float32)
         tile = Tile(
             campaign.records[record].digest,
             campaign.levels[list(levels)].tolist(),
             campaign.keys(rows),
-            values.swapaxes(0, 1),
+            stacked(response),
         )
         with self._lock:
             self._unsaved[task] = tile
             self._cpu_seconds += seconds
-            self._bytes += values.nbytes
+            self._bytes += tile.values.nbytes
             self.on_progress(response.status.size)
-            if time.monotonic() - self._saved_at > SAVE_SECONDS or self._bytes > SAVE_BYTES:
+            if time.monotonic() - self._saved_at > self._interval or self._bytes > SAVE_BYTES:
+                self._interval = min(5 * self._interval, SAVE_SECONDS)
                 self._save()
 
     def _save(self) -> None:

@@ -24,6 +24,8 @@ MAX_VALUES = 1_000_000
 _INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
 _FLOAT = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eEdD][-+]?[0-9]+)?")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
+_STAR_HINT = "Put a file pattern that starts with * in quotes."
 _COMMA_HINT = "Write decimals with a point, and put a space after each comma of a list."
 
 
@@ -65,7 +67,11 @@ def _syntax_error(error: yaml.YAMLError, text: str, path: Path) -> InputError:
     mark, start = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
     cause = getattr(error, "problem", None) or str(error).splitlines()[0]
     hint = "Check the indentation, the brackets and the space after each colon."
-    if mark and "\t" in "".join(text.split("\n")[mark.line : mark.line + 1]):
+    if "nesting depth" in cause:
+        cause, hint = _TOO_DEEP, "Check the brackets."
+    elif "alias" in (getattr(error, "context", None) or ""):
+        hint = _STAR_HINT
+    elif mark and "\t" in "".join(text.split("\n")[mark.line : mark.line + 1]):
         hint = "Indent with spaces: YAML does not allow tabs."
     elif start and mark and start.line != mark.line:
         hint += f" The unfinished part starts on line {start.line + 1}."
@@ -99,13 +105,12 @@ class _Builder:
 
     def build(self, event: Any, key: Key) -> Any:
         if len(key) > MAX_DEPTH:
-            raise self.fault(f"nested deeper than the limit of {MAX_DEPTH} levels", event, ())
+            raise self.fault(_TOO_DEEP, event, ())
         start = self.count
         self.count += 1
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                hint = "Put a file pattern that starts with * in quotes."
-                raise self.fault(f"*{event.anchor} names no earlier anchor", event, key, hint)
+                raise self.fault(f"*{event.anchor} names no earlier anchor", event, key, _STAR_HINT)
             value, size = self.anchors[str(event.anchor)]
             self.count += size
         elif event.tag not in (None, "tag:yaml.org,2002:str"):

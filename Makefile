@@ -1,0 +1,58 @@
+# Each target first builds .venv, at the versions in constraints.txt.
+PYTHON ?= python3
+CONFIG ?= config/bridge.yaml
+
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# The build finds Cython, Meson and Ninja on the PATH.
+INSTALL := PATH="$$PWD/$(BIN):$$PATH" $(PIP) --no-build-isolation --config-settings build-dir=build/wheel
+SOURCES := meson.build meson.options Snakefile \
+	$(shell find src cython_ext workflow config slurm -name __pycache__ -prune -o -print)
+
+.PHONY: run install test lint bench reference pins clean
+
+run: install
+	$(BIN)/isoabacus run "$(CONFIG)"
+
+install: .venv/installed
+
+test: install .venv/extra-test
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup $(PYTEST_ARGS)
+
+lint: install .venv/extra-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+
+bench: install .venv/extra-bench
+	$(BIN)/python -m benchmarks.speed $(BENCH_ARGS)
+	$(BIN)/python -m benchmarks.whole_study
+
+reference: install
+	$(BIN)/python -m isoabacus.study.reference
+
+# Needs uv. It keeps the versions that still fit; add UV_ARGS=--upgrade to move them on.
+pins:
+	echo "meson-python Cython ninja" | tr ' ' '\n' | uv pip compile pyproject.toml - --all-extras \
+		--universal --python-version 3.11 --no-header --no-annotate --quiet \
+		--output-file constraints.txt $(UV_ARGS)
+
+clean:
+	rm -rf .venv build
+
+.venv/tools: constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "isoabacus needs Python 3.11 or later: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(PIP) meson-python Cython ninja
+	@touch $@
+
+.venv/installed: .venv/tools pyproject.toml $(SOURCES)
+	@echo "Installing isoabacus and compiling its kernels"
+	$(INSTALL) .
+	@touch $@
+
+.venv/extra-%: .venv/tools pyproject.toml
+	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' >$@.txt
+	$(PIP) --requirement $@.txt
+	@touch $@

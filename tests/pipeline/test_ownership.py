@@ -1,0 +1,45 @@
+"""One controller at a time, also where the filesystem has no locks."""
+
+import errno
+import fcntl
+import json
+import os
+import time
+
+import pytest
+
+from isoabacus import InputError
+from isoabacus.pipeline.folder import Folder
+from isoabacus.pipeline.ownership import SILENCE_SECONDS, owning, refuse_if_busy, this_process
+
+
+def test_an_owner_on_another_host_holds_the_folder_until_it_falls_silent(tmp_path):
+    folder = Folder(tmp_path)
+    folder.create()
+    owner = folder.work / "owner.json"
+    owner.write_text(json.dumps(this_process() | {"host": "another-login-node"}))
+    with pytest.raises(InputError, match="on another-login-node"):
+        refuse_if_busy(folder)
+    os.utime(owner, (0, time.time() - SILENCE_SECONDS - 1))
+    with owning(folder):
+        assert json.loads(owner.read_text()) == this_process()
+
+
+def test_without_locks_a_live_owner_is_known_by_its_process(tmp_path, monkeypatch):
+    def unsupported(*_):
+        raise OSError(errno.ENOSYS, "no locks here")
+
+    monkeypatch.setattr(fcntl, "flock", unsupported)
+    folder = Folder(tmp_path)
+    with owning(folder), pytest.raises(InputError, match="another run"):
+        refuse_if_busy(folder)
+    # The same id, from a process that started long before this one.
+    (folder.work / "owner.json").write_text(json.dumps(this_process() | {"started": 0.0}))
+    refuse_if_busy(folder)
+
+
+def test_a_folder_from_a_later_version_is_refused(tmp_path):
+    Folder(tmp_path).create()
+    (tmp_path / "store" / "isoabacus.json").write_text('{"format": 2}')
+    with pytest.raises(InputError, match="later version"):
+        Folder(tmp_path).check()

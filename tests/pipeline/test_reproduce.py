@@ -1,0 +1,90 @@
+"""Rerunning a published lock file."""
+
+import shutil
+
+import pytest
+from support.studies import ROOT, isoabacus
+
+from isoabacus import InputError, load_study, parse_study
+from isoabacus.pipeline.comparison import compare
+from isoabacus.pipeline.lock import dump_yaml
+from isoabacus.pipeline.reproduction import lay_out, read_lock
+from isoabacus.study.document import read_document
+
+pytestmark = pytest.mark.xdist_group("finished")
+
+
+@pytest.fixture
+def published(finished, tmp_path):
+    """The lock and its input file, alone in a folder."""
+    folder = tmp_path / "paper"
+    shutil.copytree(finished / "motions", folder / "motions")
+    return shutil.copy(finished / "results/mini/study.lock.yaml", folder / "study.lock.yaml")
+
+
+def test_a_lock_reproduces_with_other_cores_and_a_stray_file(published):
+    (published.parent / "motions" / "not published.txt").write_text("1\n2\n")
+    done = isoabacus("reproduce", published.name, "--cores", 1, cwd=published.parent)
+    assert done.stdout.startswith("Identical")
+
+
+def test_another_instruction_set_agrees_within_tolerance(published):
+    if read_lock(published).isa == "baseline":
+        pytest.skip("this machine has one instruction set")
+    done = isoabacus(
+        "reproduce", published, cwd=published.parent, env={"ISOABACUS_ISA": "baseline"}
+    )
+    assert done.stdout.startswith("Equal within tolerance") and "-> baseline" in done.stdout
+
+
+def test_other_numbers_are_reported_with_their_place(published):
+    content = read_document(published).data
+    content["config"]["model"]["friction"]["mean"] = 0.025
+    published.write_text(dump_yaml(content))
+    done = isoabacus("reproduce", published, cwd=published.parent, status=1)
+    assert done.stdout.startswith("Different") and "abacus.nc: design_value is" in done.stdout
+    assert "isolation_period=" in done.stdout
+
+
+def test_an_edited_value_is_never_called_identical(finished):
+    out = finished / "results" / "mini"
+    lock = read_lock(out / "study.lock.yaml")
+    assert compare(lock, out).lines[0].startswith("Identical")
+    lock.values["abacus.nc"]["design_value"].values[3] *= 1.02
+    verdict = compare(lock, out)
+    assert not verdict.agrees and "pier_period=0.2, isolation_period=3.0" in verdict.lines[1]
+
+
+def test_inputs_are_checked_before_any_work(published, tmp_path):
+    motion, out = published.parent / "motions" / "a.txt", tmp_path / "out"
+    motion.write_text(motion.read_text().replace("1", "2", 1))
+    with pytest.raises(InputError, match=r"a\.txt: its checksum differs"):
+        lay_out(read_lock(published), published, out, None)
+    motion.unlink()
+    with pytest.raises(InputError, match=r"a\.txt: this input of the study is missing"):
+        lay_out(read_lock(published), published, out, None)
+    assert not out.exists()
+
+
+@pytest.mark.parametrize("folder", ["../../data", "/somewhere/else"])
+def test_inputs_from_anywhere_are_copied_inside_the_new_folder(published, tmp_path, folder):
+    published.write_text(published.read_text().replace("motions/", f"{folder}/"))
+    config, out = lay_out(
+        read_lock(published), published, tmp_path / "out", published.parent / "motions"
+    )
+    [pattern] = load_study(config).records[1].files
+    [copy] = (config.parent / pattern).parent.iterdir()
+    assert copy.resolve().is_relative_to(out.root)
+
+
+def test_a_lock_is_found_in_its_results_folder_but_not_rerun_there(finished):
+    out = finished / "results" / "mini"
+    lock = read_lock(out / "study.lock.yaml")
+    with pytest.raises(InputError, match="fresh folder"):
+        lay_out(lock, out / "study.lock.yaml", out, None)
+    assert lay_out(lock, out / "study.lock.yaml", finished / "again", None)[0].exists()
+
+
+def test_the_committed_lock_is_that_of_the_bridge_study():
+    lock = read_lock(ROOT / "config" / "bridge.lock.yaml")
+    assert parse_study(lock.config).resolved() == load_study(ROOT / "config/bridge.yaml").resolved()

@@ -1,0 +1,131 @@
+"""Only what changed is redone, with the numbers of a fresh run and no stale file."""
+
+import os
+
+import pytest
+from support.studies import (
+    RECORDS,
+    account,
+    assert_same_runs,
+    isoabacus,
+    parts,
+    write_config,
+    write_motion,
+)
+
+from isoabacus import load_study
+from isoabacus.pipeline.folder import Folder
+from isoabacus.pipeline.survey import survey
+
+pytestmark = pytest.mark.xdist_group("finished")
+
+SYSTEMS, SAMPLES, MOTIONS, LEVELS = 4, 5, 4, 3
+ALL = SYSTEMS * SAMPLES * MOTIONS * LEVELS
+
+
+def surveyed(folder):
+    return survey(load_study(folder / "study.yaml"), Folder(folder / "results" / "mini"))
+
+
+@pytest.mark.parametrize(
+    ("change", "runs", "reason"),
+    [
+        ({"hazard__soil": "C"}, 0, "hazard.soil"),
+        ({"limit_states__bearing_pier": [0.2, 0.5]}, 0, "limit_states.bearing_pier"),
+        ({"fragility__method": "mle"}, 0, "fragility.method"),
+        ({"model__pier_period": [0.2]}, 0, "model.pier_period"),
+        ({"model__isolation_period": 3.0}, 0, "model.isolation_period"),
+        ({"model__mass_ratio": [0.1]}, 0, "model.mass_ratio"),
+        ({"intensity__levels": [0.4, 0.1]}, 0, "intensity.levels"),
+        ({"intensity__levels": [0.1, 0.2, 0.3, 0.4]}, ALL // LEVELS, "new intensity levels: 0.3"),
+        ({"model__isolation_period": [2.0, 2.5, 3.0]}, ALL // 2, "new parameter values"),
+        ({"model__pier_damping": 0.02}, ALL, "new parameter values"),
+        ({"intensity__damping": 0.05}, ALL, "scaling"),
+        ({"intensity__period": 2.0}, ALL // 2, "scaling"),
+        ({"intensity__measure": "sa"}, ALL, "scaling"),
+        ({"sampling__placement": "random"}, ALL, "samples"),
+        ({"solver__max_step": 0.001}, ALL, "the solver's settings"),
+    ],
+)
+def test_what_a_change_of_config_costs(finished, edited, change, runs, reason):
+    write_config(finished, edited(**change))
+    found = surveyed(finished)
+    assert found.runs_to_do == runs and "report" in found.stale
+    assert reason in " ".join(found.changes + found.reasons_for_runs())
+
+
+def test_nothing_is_redone_after_a_move_a_touch_a_reordering_or_new_shards(finished, edited):
+    os.utime(finished / "motions" / "a.txt", (2e9, 2e9))
+    write_config(finished, edited(model__pier_period=[0.2, 0.1], execution__shards=7))
+    isoabacus("run", "study.yaml", "--cores", 1, cwd=finished)
+    counts = account(finished / "results" / "mini")
+    assert (counts["stages"], counts["runs_computed"], counts["runs_reused"]) == ([], 0, ALL)
+
+
+def test_records_are_known_by_their_content(finished, edited):
+    motion = finished / "motions" / "a.txt"
+    config = edited()
+    config["records"] = [config["records"][1], {"set": "bridge30", "only": RECORDS[:0:-1]}]
+    write_config(finished, config)
+    motion = motion.rename(motion.with_name("renamed.txt"))
+    assert surveyed(finished).runs_to_do == 0
+
+    before = motion.stat()
+    write_motion(motion, seed=9)
+    os.utime(motion, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert motion.stat().st_size == before.st_size
+    found = surveyed(finished)
+    assert found.runs_to_do == ALL // MOTIONS and "renamed" in found.reasons_for_runs()[0]
+
+
+def test_new_numerics_redo_every_run(finished, monkeypatch):
+    model = load_study(finished / "study.yaml").structure
+    monkeypatch.setattr(type(model), "numerics", lambda self: "another kernel")
+    assert surveyed(finished).runs_to_do == ALL
+
+
+def test_a_rerun_matches_a_fresh_run_clears_stale_files_and_can_be_pruned(finished, edited, fresh):
+    out = finished / "results" / "mini"
+    (out / "figures" / "my sketch.png").write_text("mine")
+    write_motion(finished / "motions" / "b.txt", seed=3)
+    config = edited(model__isolation_period=[3.0, 4.0], intensity__levels=[0.2, 0.3, 0.4])
+    write_config(finished, config)
+    reused, total = 2 * SAMPLES * MOTIONS * 2, SYSTEMS * SAMPLES * 5 * 3
+
+    outlook = isoabacus("run", "study.yaml", "--dry-run", cwd=finished).stdout
+    assert f"Runs to do     {total - reused}" in outlook and "motions/b.txt" in outlook
+    assert (out / "abacus.nc").exists()
+    isoabacus("run", "study.yaml", "--until", "gather", cwd=finished)
+    assert (account(out)["runs_computed"], account(out)["runs_reused"]) == (total - reused, reused)
+    expected = fresh(config, finished)
+    assert_same_runs(out, expected)
+    left = {path.name for path in out.iterdir()} - {".snakemake", "store", "work"}
+    assert left == {"records.nc", "hazard.nc", "ida", "run.json", "figures"}
+    assert [path.name for path in (out / "figures").iterdir()] == ["my sketch.png"]
+
+    size = sum(path.stat().st_size for path in parts(out))
+    assert (
+        f"Would remove {ALL - reused} "
+        in isoabacus("prune", "study.yaml", "-n", cwd=finished).stdout
+    )
+    assert f"{total} are in use" in isoabacus("prune", "study.yaml", cwd=finished).stdout
+    assert sum(path.stat().st_size for path in parts(out)) < size
+    (out / "ida" / "im_0.2.nc").unlink()
+    isoabacus("run", "study.yaml", "--until", "gather", cwd=finished)
+    assert account(out)["runs_computed"] == 0
+    assert_same_runs(out, expected)
+
+
+@pytest.mark.parametrize("cut", [False, True], ids=["flipped bit", "truncated"])
+def test_damaged_files_are_found_named_and_recomputed(finished, edited, fresh, cut):
+    out = finished / "results" / "mini"
+    damaged = [parts(out)[0], out / "ida" / "im_0.4.nc"]
+    for path in damaged:
+        before, content = path.stat(), bytearray(path.read_bytes())
+        content[-40] ^= 1
+        path.write_bytes(content[: len(content) // 2] if cut else content)
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    done = isoabacus("run", "study.yaml", "--until", "gather", cwd=finished)
+    assert all(path.name in done.stderr for path in damaged)
+    assert account(out)["runs_computed"] > 0
+    assert_same_runs(out, fresh(edited(), finished))

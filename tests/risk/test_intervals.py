@@ -119,3 +119,14 @@ def test_one_recording_gives_a_value_but_no_interval():
     assert chain.abacus.design_value_low.isnull().all()
     assert chain.abacus.design_value_high.isnull().all()
     assert "no intervals" in chain.said["few_recordings"]
+
+
+if __name__ == "__main__":  # the table in docs/validation/statistics.md
+    cases = [(method, 22, True) for method in METHODS] + [
+        ("direct", 7, True),
+        ("direct", 22, False),
+    ]
+    for method, recordings, paired in cases:
+        runs = [coverage(method, 250, recordings, 400, seed, paired) for seed in range(1, 5)]
+        shares = {name: f"{np.mean([run[name] for run in runs]):.3f}" for name in runs[0]}
+        print(method, recordings, "paired" if paired else "unpaired", shares)

@@ -73,7 +73,7 @@ def test_no_size_beats_the_structures_own_collapse(method):
     chain = outcome(method, status=lambda im: im * SCATTER**2 > 0.35)
     assert chain.reliability.collapse_rate > chain.abacus.target_rate.item()
     assert chain.abacus.design_status.item() == "collapse_governs"
-    lenient = chain.abacus.design_curve_status.sel(probability=0.063)
+    lenient = chain.abacus.design_curve_status.sel(probability=0.07)
     assert lenient.item() != Outcome.COLLAPSE_GOVERNS
 
 

@@ -35,7 +35,7 @@ from isoabacus.study.systems import curvature_radius
 if TYPE_CHECKING:
     from isoabacus.study.config import Study
 
-PROBABILITIES = tuple(float(f"{m}e{e}") for e in range(-5, 0) for m in (1, 1.6, 2.5, 4, 6.3))
+PROBABILITIES = tuple(float(f"{m}e{e}") for e in range(-5, 0) for m in (1, 1.5, 2, 3, 5, 7))
 """The grid of `design_curve`, to which the targets are added."""
 
 

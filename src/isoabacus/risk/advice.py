@@ -69,7 +69,10 @@ def reliability_notices(
             )
             if count
         )
-        yield Notice("target_missed", f"These limit states miss their targets: {listed}.")
+        unsure = int((failed & (reliability["share_unsimulated"] > 0.5)).sum())
+        doubt = f" In {unsure:,} of these cases most of the risk is from outside the levels."
+        message = f"These limit states miss their targets: {listed}.{doubt if unsure else ''}"
+        yield Notice("target_missed", message)
     if (close := reliability["target_in_interval"]).any():
         yield Notice(
             "verdict_uncertain",

@@ -15,8 +15,9 @@ from isoabacus.risk.quadrature import Quadrature, table_line, table_normal
 COLLAPSE_FADE = np.log(2)
 """Below the lowest level its share of collapses falls to zero over this much of ln(im)."""
 
-NEGLIGIBLE = 1e-6
-"""Resamples skip intensities with a smaller share of the estimate's risk."""
+SKIPPED_BELOW, SKIPPED_ABOVE = 1e-5, 1e-3
+"""Shares of a risk, from the lowest and the highest intensities, that resamples take from the
+estimate. The first is a lognormal's tail and may grow; the second is near certain exceedance."""
 
 _TINY = 1e-300
 
@@ -69,11 +70,12 @@ class DemandModel:
     def resampled_rate(self, estimate: DemandModel, coarse: Quadrature, log_value: Array) -> Array:
         """Each resample's standing rate over the estimate's, at values (system, point)."""
         risk = estimate.at(coarse).standing_risk(log_value)
-        rate = risk.sum(axis=-1, keepdims=True)
-        matters = risk > NEGLIGIBLE * rate
-        first = matters.argmax(axis=-1).tolist()
-        last = (matters.shape[-1] - matters[..., ::-1].argmax(axis=-1)).tolist()
-        resampled = np.zeros((*log_value.shape, self.log_mean.shape[-1]))
+        so_far = risk.cumsum(axis=-1)
+        rate = so_far[..., -1:]
+        below, above = so_far < SKIPPED_BELOW * rate, so_far - risk > (1 - SKIPPED_ABOVE) * rate
+        first, last = below.sum(axis=-1).tolist(), (~above).sum(axis=-1).tolist()
+        skipped = (risk * (below | above)).sum(axis=-1, keepdims=True)
+        resampled = skipped.repeat(self.log_mean.shape[-1], axis=-1)
         for s, values in enumerate(log_value.tolist()):
             mean, spread, standing, _ = self._between(coarse.log_im, s)
             slope, offset = table_line(mean, spread)
@@ -82,7 +84,7 @@ class DemandModel:
                 if rate[s, p, 0] > 0:
                     part = slice(first[s][p], last[s][p])
                     shares = table_normal(offset[part] - value * slope[part])
-                    resampled[s, p] = np.einsum("nb,nb->b", weight[part], shares)
+                    resampled[s, p] += np.einsum("nb,nb->b", weight[part], shares)
         return np.divide(resampled, rate, out=np.ones_like(resampled), where=rate > 0)
 
     def _fade(self, x: Array) -> Array:
@@ -99,9 +101,12 @@ class DemandModel:
             return start + part * (values[systems].take(above, axis=-2) - start)
 
         outside = x - x.clip(self.log_im[0], self.log_im[-1])
+        mean = linear(self.log_mean) + outside[:, None]
+        if not (self.collapse_share[systems].any() or self.zero_share[systems].any()):
+            return mean, linear(self.dispersion), np.ones_like(mean), np.zeros_like(mean)
         collapse = linear(self.collapse_share) * self._fade(x)[:, None]
         standing = (1 - collapse) * (1 - linear(self.zero_share))
-        return linear(self.log_mean) + outside[:, None], linear(self.dispersion), standing, collapse
+        return mean, linear(self.dispersion), standing, collapse
 
 
 @dataclass(frozen=True)

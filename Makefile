@@ -9,7 +9,7 @@ INSTALL := PATH="$$PWD/$(BIN):$$PATH" $(PIP) --no-build-isolation --config-setti
 SOURCES := meson.build meson.options Snakefile \
 	$(shell find src cython_ext workflow config slurm -name __pycache__ -prune -o -print)
 
-.PHONY: run install test lint bench reference pins clean
+.PHONY: run install test lint bench bench-scale reference pins clean
 
 run: install
 	$(BIN)/isoabacus run "$(CONFIG)"
@@ -28,6 +28,9 @@ lint: install .venv/extra-lint
 bench: install .venv/extra-bench
 	$(BIN)/python -m benchmarks.speed $(BENCH_ARGS)
 	$(BIN)/python -m benchmarks.whole_study
+
+bench-scale: install
+	$(BIN)/python -m benchmarks.scale
 
 reference: install
 	$(BIN)/python -m isoabacus.study.reference

@@ -75,7 +75,9 @@ class Folder:
 
     def _first_foreign_file(self) -> Path | None:
         for parent, folders, files in os.walk(self.root):
-            folders[:] = [name for name in folders if name != ".snakemake"]
+            if Path(parent) == self.root:
+                # Snakemake and `isoabacus history` can come before the first run.
+                folders[:] = [name for name in folders if name not in (".snakemake", "history")]
             links = [name for name in folders if Path(parent, name).is_symlink()]
             for name in sorted({*files, *links} - {".DS_Store"}):
                 return Path(parent, name).relative_to(self.root)

@@ -44,12 +44,14 @@ def run_job(invocation: Invocation, stage: str, arguments: list[str]) -> bool:
         run_shard(invocation, arguments[0], stop)
         return not stop.is_set()
 
+    started = time.monotonic()
     from isoabacus.pipeline.stages import STAGE_FUNCTIONS, Job
 
     staging = invocation.scratch / stage
     shutil.rmtree(staging, ignore_errors=True)
     staging.mkdir()
     facts = STAGE_FUNCTIONS[stage](Job(invocation, staging)) or {}
+    facts["seconds"] = round(time.monotonic() - started, 2)
     receipt = invocation.folder.root / invocation.receipts[stage]
     publish(invocation.folder, staging, receipt, invocation.key, facts)
     return True

@@ -10,11 +10,10 @@ from vector cimport (
 
 cdef enum:
     COMPONENTS = 2
-    STAGES = 4
+    STAGES = 1
 
 cdef enum:
-    # The bits of models.tilted_steps.Kind. Each kind steps in a stage of its own, which
-    # keeps the others' code out of its loop.
+    # The bits of models.tilted_steps.Kind.
     MAY_FALL = 1
     ON_SOIL = 2
 
@@ -104,24 +103,34 @@ cdef inline vec trapezoid(
     return drift + drifted
 
 
-cdef inline void step(
-    const Constants* c, State* s, const Ground* g, int kind, int stage
-) noexcept nogil:
-    if stage != kind:
-        return
+cdef inline void step_as(const Constants* c, State* s, const Ground* g, int kind) noexcept nogil:
     cdef vec x, y
-    if stage & ON_SOIL:
-        x = trapezoid(c, s, g.middle[0], 0, stage & MAY_FALL)
-        y = trapezoid(c, s, g.middle[1], 1, stage & MAY_FALL)
+    if kind & ON_SOIL:
+        x = trapezoid(c, s, g.middle[0], 0, kind & MAY_FALL)
+        y = trapezoid(c, s, g.middle[1], 1, kind & MAY_FALL)
     else:
         x = leapfrog(c, s, g.around[0], 0)
         y = leapfrog(c, s, g.around[1], 1)
-    if stage & MAY_FALL:
+    if kind & MAY_FALL:
         s.drift[0], s.drift[1] = short_of_collapse(c, x, 0), short_of_collapse(c, y, 1)
         keep_peaks(s)
     else:
         s.drift[0], s.drift[1] = x, y
         s.peak_forward_x, s.peak_forward_y = peak(s.peak_forward_x, x), peak(s.peak_forward_y, y)
+
+
+cdef inline void step(
+    const Constants* c, State* s, const Ground* g, int kind, int stage
+) noexcept nogil:
+    # Each kind gets a copy of its own, with no branch inside.
+    if kind == 0:
+        step_as(c, s, g, 0)
+    elif kind == MAY_FALL:
+        step_as(c, s, g, MAY_FALL)
+    elif kind == ON_SOIL:
+        step_as(c, s, g, ON_SOIL)
+    else:
+        step_as(c, s, g, ON_SOIL | MAY_FALL)
 
 
 cdef inline vec headroom(

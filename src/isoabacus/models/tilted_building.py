@@ -105,7 +105,7 @@ def _standing_frame(values: Values) -> Frame:
     """The frame, unless one of its variants fails before the ground has moved."""
     check_soil(values)
     frame = Frame.of(values)
-    if np.any(frame.stability <= 0):
+    if frame.stability.min() <= 0:
         worst = frame.stability.argmin()
         raise InputError(
             f"with p_delta = {frame.p_delta[worst]:g} the building topples on its rocking spring",
@@ -113,7 +113,7 @@ def _standing_frame(values: Values) -> Frame:
             hint=f"On this soil it must be below {1 / (1 + frame.rocking.flexibility[worst]):.3g}.",
         )
     drift = np.abs(frame.static_drift).max(axis=0)
-    if np.any(drift >= 1):
+    if drift.max() >= 1:
         worst = drift.argmax()
         tilt, strength = values["tilt"][worst], values["seismic_coefficient"][worst]
         raise InputError(
@@ -122,7 +122,7 @@ def _standing_frame(values: Values) -> Frame:
             hint=f"With seismic_coefficient = {strength:g} and p_delta = "
             f"{frame.p_delta[worst]:g} it must be below {tilt / drift[worst]:.3g}.",
         )
-    if np.any(frame.snaps_back):
+    if has_soil(values) and frame.snaps_back.any():
         worst = frame.snaps_back.argmax()
         raise InputError(
             "the soil is too soft for a frame that loses strength this fast: a foundation "

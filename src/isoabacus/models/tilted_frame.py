@@ -1,6 +1,7 @@
 """The statics of a tilted storey: where it starts, and where it can no longer stand."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,28 +42,28 @@ class Frame:
             *supports(values, frequency),
         )
 
-    @property
+    @cached_property
     def stability(self) -> Array:
         """The share of the elastic stiffness, of frame and rocking together, left by P-delta."""
         return 1 - self.p_delta * (1 + self.rocking.flexibility)
 
-    @property
+    @cached_property
     def static_drift(self) -> Array:
         """The frame's elastic deflection under the tilt alone."""
         return self.tilt_load / self.stability
 
-    @property
+    @cached_property
     def elastic_frequency(self) -> Array:
         """The circular frequency of small vibrations, with soil and P-delta."""
         leaning = (1 + self.rocking.flexibility) / self.stability
         return self.frequency / np.sqrt(leaning + self.sway.flexibility)
 
-    @property
+    @cached_property
     def softens(self) -> NDArray[np.bool_]:
         """Whether the backbone, net of P-delta, falls after yield."""
         return self.p_delta > (1 - self.p_delta * self.rocking.flexibility) * self.hardening
 
-    @property
+    @cached_property
     def snaps_back(self) -> NDArray[np.bool_]:
         """Whether a yielding frame sheds load faster than the soil can spring back."""
         sway, rocking = self.sway.flexibility, self.rocking.flexibility

@@ -114,4 +114,4 @@ def test_the_command_prints_a_table_and_its_warnings(folder):
         folder, "--probability", 1e-5, "--years", 50, "pier_period=0.1", "mass_ratio=0.1"
     )
     assert f"{0.99 * true_value(2e-7):.2f} (" in shown
-    assert "Warning: For 1 of 1 design values" in shown
+    assert "\nWarning: For 1 of 1 design values" in shown

@@ -134,4 +134,4 @@ def _show(answer: xr.Dataset) -> None:
     )
     for notice in sorted(notices, key=lambda notice: not notice.warning):
         kind, style = ("Warning", "yellow") if notice.warning else ("Note", "dim")
-        console.print(plain(f"\n{kind}: {notice.message}", style), soft_wrap=True)
+        console.print("", plain(f"{kind}: {notice.message}", style), sep="\n", soft_wrap=True)

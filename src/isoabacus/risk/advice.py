@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,7 +33,7 @@ RATE_THAT_MATTERS = 1e-6
 
 def fragility_notices(fragility: xr.Dataset, study: Study) -> Iterator[Notice]:
     """Fits that fail or fit badly, and intervals that rest on little."""
-    yield from _statuses(fragility["fit_status"], "no_fragility", "fragility curves have no fit")
+    yield from _statuses(fragility["fit_status"], "no_fragility", "fragility curve")
     error = fragility["fit_error"]
     if (poor := error > FIT_ERROR_LIMIT).any() and study.fragility.method != "direct":
         yield Notice(
@@ -88,7 +87,7 @@ def reliability_notices(
 
 def spectra_notices(spectra: xr.Dataset, demand: xr.Dataset, study: Study) -> Iterator[Notice]:
     """Ordinates that are missing, or rest on extrapolation."""
-    yield from _statuses(spectra["status"], "no_spectrum", "spectral ordinates have no value")
+    yield from _statuses(spectra["status"], "no_spectrum", "spectral ordinate")
     yield from _extrapolations(spectra, "spectral ordinates", demand, study)
 
 
@@ -110,13 +109,18 @@ def abacus_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> list
     notices = list(_design_notices(abacus.isel(demand=~checked), demand, study))
     codes = {notice.code for notice in notices}
     others = _design_notices(abacus.isel(demand=checked), demand, study)
-    return notices + [replace(n, warning=False) for n in others if n.code not in codes]
+    names = ", ".join(abacus["demand"].values[checked])
+    return notices + [
+        Notice(notice.code, f"Of {names} alone: {notice.message}", warning=False)
+        for notice in others
+        if notice.code not in codes
+    ]
 
 
 def _design_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> Iterator[Notice]:
     status = abacus["design_status"]
     status = status.isel(demand=abacus["target_rate"].notnull().values)
-    yield from _statuses(status, "no_design_value", "design values do not exist")
+    yield from _statuses(status, "no_design_value", "design value")
     yield from _pendulum(abacus, study)
     yield from _extrapolations(abacus, "design values", demand, study)
     if study.fragility.method != "direct":
@@ -245,14 +249,14 @@ def _radius_settings(study: Study) -> str:
     return " and ".join(f"`model.{name}`" for name in sorted(read))
 
 
-def _statuses(status: xr.DataArray, code: str, problem: str) -> Iterator[Notice]:
+def _statuses(status: xr.DataArray, code: str, subject: str) -> Iterator[Notice]:
     causes = [
         f"For {int((status == name).sum()):,}{_of(status == name)}, {explain(name)}."
         for name in sorted(set(status.values.ravel()) - {"ok"})
     ]
     if causes:
-        missing = int((status != "ok").sum())
-        yield Notice(code, f"{missing:,} of {status.size:,} {problem}. {' '.join(causes)}")
+        missing = f"{int((status != 'ok').sum()):,} of {status.size:,} cases"
+        yield Notice(code, f"There is no {subject} in {missing}. {' '.join(causes)}")
 
 
 def _count(these: xr.DataArray, known: xr.DataArray, subject: str = "design values") -> str:

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -67,6 +68,13 @@ def test_a_missing_value_is_explained_on_its_panel(building):
     for name in ("abacus_bearing_total", "design_bearing_total"):
         notes = [panel.note for row in chart_named(building, name).panels for panel in row]
         assert any("collapse governs" in note for note in notes)
+
+
+def test_non_finite_runs_are_marked_on_the_panel_of_their_system_alone(bridge):
+    demand = bridge.demand.copy(deep=True)
+    demand.non_finite.loc[{**SYSTEM, "im": 0.3}] = 1
+    (row,) = chart_named(replace(bridge, demand=demand), "ida_bearing_pier").panels
+    assert [panel.note for panel in row] == ["", "Non-finite runs are left out."]
 
 
 def test_the_ratio_of_the_reference_system_is_one(building):

@@ -20,7 +20,13 @@ from isoabacus.study.config import Study
 
 ENERGY_TOLERANCE = 0.01
 _TIME = Scale("Time (s)", low=0.0)
-_KINDS = {"m": "Displacement", "m/s": "Velocity", "m/s2": "Acceleration", "g": "Acceleration"}
+_KINDS = {
+    "1": "Ratio",
+    "m": "Displacement",
+    "m/s": "Velocity",
+    "m/s2": "Acceleration",
+    "g": "Acceleration",
+}
 _ENDINGS = {
     Status.COLLAPSED: "The structure collapsed, and the run ends there.",
     Status.NON_FINITE: "The run turned non-finite: a numerical failure, not a collapse.",
@@ -117,7 +123,7 @@ def history_chart(history: History, title: str, conditions: str) -> Chart:
     )
     energy.legend[-1] = key("Sum of all but the input", INK, ":")
     loops = [_loop(history.series[x], *_prefixed([history.series[y]])) for x, y in history.loops]
-    panels = [[strip] for strip in (*strips, energy)] + in_rows(loops, 3)
+    panels = [[strip] for strip in (*strips, energy)] + in_rows(loops)
     return Chart("history", title, panels, footnote=f"{conditions} {outcome(history)}")
 
 
@@ -140,7 +146,7 @@ def _strip(history: History, group: list[Series], kind: str) -> Panel:
         Scale(with_units(label, group[0].units)),
         # The first line is the thickest, so that it shows under one that coincides with it.
         [
-            Line(history.time, series.values, colour, width=0.5 + 0.45 * (k == 0 < len(pairs) - 1))
+            Line(history.time, series.values, colour, width=0.5 + 0.35 * (k == 0 < len(pairs) - 1))
             for k, (series, colour) in enumerate(pairs)
         ],
         strip=True,

@@ -27,7 +27,6 @@ from isoabacus.report.view import intensity_label
 
 _MOST_RECORDS = 200
 _CROWDED = 40
-_RATES = (1.0, 1e-7)
 
 
 def records_chart(records: xr.Dataset) -> Chart:
@@ -78,8 +77,9 @@ def hazard_chart(hazard: xr.Dataset, levels: np.ndarray | None) -> Chart:
     curves = [hazard_curve(hazard, periods.values[k]) for k in periods.shown]
     ends = [end for curve in curves for end in (*curve.intensity([0.1, 1e-6]), *curve.data_range)]
     x = Scale(intensity_label(measure), True, min(ends) / 1.3, max(ends) * 1.3)
-    rarest = float(np.nanmin(hazard["source_rate"]))
-    y = Scale("Annual rate of exceedance", True, max(min(_RATES[1], rarest / 3), 1e-10), _RATES[0])
+    rates = hazard["source_rate"]
+    bottom, top = np.clip([rates.min() / 3, rates.max() * 3], [1e-10, 1], [1e-7, 100])
+    y = Scale("Annual rate of exceedance", True, float(bottom), float(top))
 
     def panel(row: int) -> Panel:
         period = periods.values[row]
@@ -94,8 +94,7 @@ def hazard_chart(hazard: xr.Dataset, levels: np.ndarray | None) -> Chart:
             marks.append(Line(beyond, rate, shades[tail], "-" if tail == in_use else "--"))
         points = hazard["source_im"].values[row]
         size = 3.4 if np.isfinite(points).sum() < _CROWDED else 1.2
-        rates = hazard["source_rate"].values[row]
-        marks.append(Line(points, rates, INK, "", "o", hollow=True, size=size))
+        marks.append(Line(points, rates.values[row], INK, "", "o", hollow=True, size=size))
         if averaged:
             marks.append(
                 Line(points, hazard["source_mean_rate"].values[row], INK, "", "o", size=1.3)

@@ -153,7 +153,7 @@ def _note(sheet: Sheet, panel: Panel, box: Bbox, y: Ruler) -> None:
     size, left = _SMALL - 0.5, box.x0 + 0.05
     lines = lettering.wrap(panel.note, size, box.width - 0.1, 4)
     depth = len(lines) * size * LEADING + 0.05
-    heights = [np.ravel(y.place(mark.y)) for mark in panel.marks if isinstance(mark, Line)]
+    heights = [y.place(m.y)[np.isfinite(m.x)] for m in panel.marks if isinstance(m, Line)]
     places, share = np.concatenate([[], *heights]), depth / -box.height
     low, high = (((start <= places) & (places <= start + share)).sum() for start in (0, 1 - share))
     for k, line in enumerate(lines):

@@ -18,7 +18,7 @@ from isoabacus.report.chart import (
     key,
 )
 from isoabacus.report.demand_charts import rows_of_demands
-from isoabacus.report.facets import Facets, Where, arrange
+from isoabacus.report.facets import Where, arrange
 from isoabacus.report.text import capital
 from isoabacus.report.view import (
     Quantity,
@@ -108,14 +108,10 @@ def demand_hazard_chart(reliability: xr.Dataset, systems: Systems) -> Chart:
 
 
 def abacus_chart(
-    abacus: xr.Dataset,
-    reliability: xr.Dataset,
-    systems: Systems,
-    which: Quantity,
-    facets: Facets | None = None,
+    abacus: xr.Dataset, reliability: xr.Dataset, systems: Systems, which: Quantity
 ) -> Chart:
     """The size that each probability asks for, with the design value at the target."""
-    facets = facets or arrange(systems.ranked(which.name))
+    facets = arrange(systems.ranked(which.name))
     demand, states = quantities(abacus).index(which), limit_states(reliability, which.name)
     target, by_line = (
         float(abacus["target_probability"][demand]),
@@ -125,7 +121,7 @@ def abacus_chart(
     lowest = 1e-4 if np.isnan(target) else target / _PAST_TARGET
     drawn = slice(max(int(np.searchsorted(grid, lowest, "right")) - 1, 0), None)
     x = Scale(which.label, low=0.0)
-    y = Scale(f"Probability {design_life(abacus)}", True, max(lowest, float(grid[0])), 1.0)
+    y = Scale(f"Probability {design_life(abacus)}", True, min(max(lowest, float(grid[0])), 0.1))
 
     def marks_of(system: Where, colour: str) -> list[Mark]:
         here = system | {"demand": demand}
@@ -156,7 +152,7 @@ def abacus_chart(
 
     legend = [*facets.legend(), band_key(interval_name(abacus))]
     legend += [key("Limit states", GREY, "", "o")] if states else []
-    legend += [key("Line outside the limit states", GREY, ":")] if by_line else []
+    legend += [key("Extrapolated", GREY, ":")] if by_line else []
     if np.isfinite(target):
         legend += [
             Key(f"Target, {target_text(target, abacus)}", Rule("y", target)),

@@ -98,7 +98,7 @@ def _log_ticks(low: float, high: float, room: int) -> tuple[list[float], list[st
         ]
         if len(ticks) <= room + 1:
             break
-    if min(ticks) >= 1e-3 and max(ticks) <= 1e4 and high - low < 3.5:
+    if min(ticks) > 1.5e-4 and max(ticks) <= 1e4 and high - low < 3.5:
         return ticks, [f"{tick:g}" for tick in ticks]
     stride = math.ceil(len(ticks) / (room + 1))
     ticks = [tick for tick in ticks if round(math.log10(tick)) % stride == 0]

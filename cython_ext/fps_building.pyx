@@ -5,17 +5,19 @@
 # `size` is the Bouc-Wen exponent. models/fps_building.py sets the constants.
 
 from friction cimport friction_shortfall
-from vector cimport RUNNING, Ground, Outlook, flip_sign, peak, splat, vabs, vec, vmin, where_less
+from vector cimport (
+    RUNNING, Ground, Outlook, flip_sign, peak, splat, vabs, vec, vmax, vmin, where_less,
+)
 
 cdef enum:
     COMPONENTS = 1
     STAGES = 2
+    USUAL_EXPONENT = 15
 
 
 cdef struct Constants:
-    vec step, per_step
-    vec storey_mass  # over the slab's
-    vec stiffness, dashpot  # times the step, per unit of the storey's mass
+    vec step, recoil  # what the storey's shear adds to the slab's speed in a step
+    vec stiffness, dashpot  # per unit of the storey's mass
     vec spring, fast, drop, decay, half_rate
     vec slip_per_speed, half_exponent
 
@@ -40,6 +42,12 @@ cdef inline vec power(vec base, int exponent) noexcept nogil:
     return result
 
 
+cdef inline vec usual_power(vec base) noexcept nogil:
+    """base^(USUAL_EXPONENT − 1), without the loop, which costs more than its products."""
+    cdef vec square = base * base, fourth = square * square
+    return (square * fourth) * (fourth * fourth)
+
+
 cdef inline void drift(const Constants* c, State* s, int exponent) noexcept nogil:
     """Move to the middle of the step, and advance the Bouc-Wen variable in slip.
 
@@ -49,7 +57,11 @@ cdef inline void drift(const Constants* c, State* s, int exponent) noexcept nogi
     """
     cdef vec zero = splat(0), one = splat(1)
     cdef vec slip = c.slip_per_speed * vabs(s.speed), y = flip_sign(s.grip, s.speed)
-    cdef vec bend = where_less(zero, y, power(y, exponent - 1), zero)
+    cdef vec bend
+    if exponent == USUAL_EXPONENT:
+        bend = usual_power(vmax(zero, y))
+    else:
+        bend = where_less(zero, y, power(y, exponent - 1), zero)
     y += slip * (one - bend * y) / (one + c.half_exponent * slip * bend)
     s.grip = flip_sign(vmin(one, y), s.speed)
     s.bearing += c.step * s.speed
@@ -61,8 +73,8 @@ cdef inline void kick(const Constants* c, State* s, vec ground) noexcept nogil:
     """Find the speeds at the end of the step."""
     cdef vec half = splat(0.5), shake = c.step * ground
     s.shear = c.stiffness * s.drift + c.dashpot * (s.drift_speed + half * s.drift_gain)
-    s.peak_top_acceleration = peak(s.peak_top_acceleration, c.per_step * s.shear)
-    cdef vec load = c.storey_mass * s.shear - shake - c.spring * s.bearing
+    s.peak_top_acceleration = peak(s.peak_top_acceleration, s.shear)
+    cdef vec load = c.recoil * s.shear - shake - c.spring * s.bearing
 
     # Friction at the mid-step speed that the last step predicts, then one Newton step on
     # that speed. The step keeps |slope| under 0.35, so a series serves for 1/(1 + slope).
@@ -74,7 +86,7 @@ cdef inline void kick(const Constants* c, State* s, vec ground) noexcept nogil:
 
     s.friction = load - s.speed_gain
     s.speed += s.speed_gain
-    s.drift_gain = -(shake + s.shear) - s.speed_gain
+    s.drift_gain = -(shake + c.step * s.shear) - s.speed_gain
     s.drift_speed += s.drift_gain
 
 

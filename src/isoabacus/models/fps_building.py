@@ -70,21 +70,20 @@ class FpsBuilding(KernelModel):
         return {
             **friction_constants(values, weight),
             "step": step,
-            "storey_mass": values["mass_ratio"] / slab,
-            "stiffness": step * frequency**2,
-            "dashpot": step * 2 * values["structure_damping"] * frequency,
+            "recoil": step * values["mass_ratio"] / slab,
+            "stiffness": frequency**2,
+            "dashpot": 2 * values["structure_damping"] * frequency,
             "spring": weight / values["radius"],
             "half_rate": values["friction_rate"] / 2,
             "slip_per_speed": step / values["slip_displacement"],
             "half_exponent": size / 2,
-            "per_step": 1 / step,
         }
 
     def describe(self, trace: Trace, values: Mapping[str, float]) -> History:
         at = MidSteps(trace)
         storey, frequency = values["mass_ratio"], 2 * np.pi / values["structure_period"]
         spring, friction = G / values["radius"], at["friction"] * (1 - storey) / trace.step
-        top = -at["shear"] / trace.step
+        top = -at["shear"]
         force = spring * at["bearing"] + friction
         series = {
             "ground_acceleration": Series(at.ground, "m/s2", "ground acceleration"),

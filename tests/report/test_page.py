@@ -151,7 +151,7 @@ def test_another_demand_has_its_own_curves(page, bridge):
     ask(page, 0.001, 50, system := {"pier_period": 0.2, "isolation_period": 1})
     stored = bridge.abacus.design_curve.sel(demand="pier_drift", probability=0.001, **system)
     assert numbers(page.text("#value")) == pytest.approx([stored.item()], rel=0.005)
-    assert page.text("#command").endswith("--years 50 pier_period=0.2 isolation_period=1")
+    assert page.text("#command").endswith("--demand pier_drift pier_period=0.2 isolation_period=1")
 
 
 @pytest.mark.parametrize(

@@ -187,7 +187,7 @@ def _add_fragility(found: Answer, fragility: xr.Dataset, measure: str) -> None:
         )
     name = "Lowest median" if fragility["median"][0].size > 1 else "Median"
     header = ["Limit state", f"{name} ({interval_name(fragility)})", "Dispersion", "Fit"]
-    found.sentences.append("The results end at fragility. Risk and design values need a hazard.")
+    found.sentences.append("The results end at fragility, so they hold no risk or design value.")
     found.grids.append(Grid(f"Fragility in {intensity_label(measure)}", header, rows, note))
 
 
@@ -199,5 +199,5 @@ def _add_demand(found: Answer, demand: xr.Dataset, measure: str) -> None:
         for k, which in enumerate(quantities(demand))
     ]
     header = ["Demand", *(f"At {intensity_label(measure)} {levels[level]:.4g}" for level in ends)]
-    found.sentences.append("Design values need limit states, a hazard and a target.")
+    found.sentences.append("The results hold no fitted fragility, risk or design value.")
     found.grids.append(Grid("Median demands", header, rows))

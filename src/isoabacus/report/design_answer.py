@@ -31,7 +31,12 @@ from isoabacus.report.view import (
     status_note,
     target_text,
 )
+from isoabacus.risk.advice import FAR_OUTSIDE
 
+_SIGNS = {
+    "†": "More than the radius of curvature: no such bearing can exist.",
+    "‡": "Read from the line far outside its limit states: do not use it.",
+}
 _MOST_ROWS = 16
 _GROUPED_ROWS = 12
 
@@ -128,11 +133,11 @@ def _values(
                 "share_extrapolated_hazard",
             )
         )
-        text = interval(value, low, high) + " †" * _impossible(abacus, group)
+        text = interval(value, low, high) + "".join(f" {sign}" for sign in _signs(abacus, group))
         return [*least, text, percent(unsimulated), percent(extrapolated)]
 
-    if any(_impossible(abacus, group) for group in groups):
-        note = f"{note.strip()} † More than the radius of curvature: no such bearing can exist."
+    for sign in sorted({sign for group in groups for sign in _signs(abacus, group)}):
+        note = f"{note.strip()} {sign} {_SIGNS[sign]}"
     value = f"{'Largest' if size > 1 else 'Value'} ({interval_name(abacus)})"
     return Grid(
         f"{which.label}: design value",
@@ -149,10 +154,14 @@ def _values(
     )
 
 
-def _impossible(abacus: xr.Dataset, group: _Group) -> bool:
+def _signs(abacus: xr.Dataset, group: _Group) -> list[str]:
+    """What marks a value that must not be used."""
     if group.largest is None:
-        return False
-    return bool(at(abacus, "displacement_over_radius", group.largest) >= 1)
+        return []
+    ratio, reach = (
+        at(abacus, n, group.largest) for n in ("displacement_over_radius", "line_reach")
+    )
+    return [sign for sign, applies in (("†", ratio >= 1), ("‡", reach > FAR_OUTSIDE)) if applies]
 
 
 def _by_tail(

@@ -78,7 +78,8 @@ function build(node, attributes, children) {
 }
 
 const chart = document.getElementById("curve");
-const html = (tag, attributes, ...children) => build(document.createElement(tag), attributes, children);
+const html = (tag, attributes, ...children) =>
+  build(document.createElement(tag), attributes, children);
 const svg = (tag, attributes, ...children) =>
   build(document.createElementNS(chart.namespaceURI, tag), attributes, children);
 
@@ -104,9 +105,19 @@ function describe(found, demand) {
   return [
     html("p", { class: "note" }, `${demand.longName}, for ${inLife(found.probability)}`),
     html("p", { id: "value" }, `${digits(found.value)} ${demand.units}`),
-    html("p", { id: "band" }, Number.isNaN(found.low) ? "No interval" : `${data.interval}: ${band}`),
-    ...(found.next ? [html("p", { id: "between", class: "alert" }, between(found.next, demand))] : []),
-    html("dl", {}, ...facts.flatMap(([term, text]) => [html("dt", {}, term), html("dd", {}, text)])),
+    html(
+      "p",
+      { id: "band" },
+      Number.isNaN(found.low) ? "No interval" : `${data.interval}: ${band}`,
+    ),
+    ...(found.next
+      ? [html("p", { id: "between", class: "alert" }, between(found.next, demand))]
+      : []),
+    html(
+      "dl",
+      {},
+      ...facts.flatMap(([term, text]) => [html("dt", {}, term), html("dd", {}, text)]),
+    ),
     html("ul", { class: "warnings" }, ...found.flags.map((words) => html("li", {}, words))),
   ];
 }
@@ -116,7 +127,10 @@ function plot(curves, found, demand) {
   const floor = Math.max(grid[0], Math.min((found.probability ?? 0) / 10, 1e-3));
   const points = [...grid.keys()].filter((k) => grid[k] >= floor && !Number.isNaN(curves.value[k]));
   if (points.length < 2) return [];
-  const reach = Math.max(...points.map((k) => curves.value[k]), found.high < Infinity ? found.high : 0);
+  const reach = Math.max(
+    ...points.map((k) => curves.value[k]),
+    found.high < Infinity ? found.high : 0,
+  );
   const power = 10 ** Math.floor(Math.log10(reach / 5));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power * 5 >= reach);
   const widest = step * Math.ceil(reach / step);
@@ -164,7 +178,12 @@ function choice(id, label, options, chosen) {
   return select;
 }
 
-const demandChoice = choice("demand", "Demand", data.demands.map((d) => d.longName), data.start.demand);
+const demandChoice = choice(
+  "demand",
+  "Demand",
+  data.demands.map((d) => d.longName),
+  data.start.demand,
+);
 const sweepChoices = data.sweeps.map((sweep, k) =>
   choice(`sweep-${sweep.name}`, sweep.label, sweep.values.map(String), data.start.system[k]),
 );
@@ -187,13 +206,17 @@ function aimAtTarget() {
 function update() {
   const index = demandChoice.selectedIndex;
   const demand = data.demands[index];
-  const system = sweepChoices.reduce((flat, select) => flat * select.length + select.selectedIndex, 0);
+  const system = sweepChoices.reduce(
+    (flat, select) => flat * select.length + select.selectedIndex,
+    0,
+  );
   const [probability, years] = [numberIn(probabilityEntry), numberIn(yearsEntry)];
   const found = read(index, system, probability, years);
   document.getElementById("reading").replaceChildren(...describe(found, demand));
   chart.replaceChildren(...plot(curvesOf(index * data.systems + system), found, demand));
   document.getElementById("command").textContent = [
     `isoabacus design RESULTS --probability ${probability || "P"} --years ${years || "Y"}`,
+    `--demand ${demand.name}`,
     ...data.sweeps.map((sweep, k) => `${sweep.name}=${sweepChoices[k].value}`),
   ].join(" ");
 }

@@ -1,4 +1,4 @@
-project('isoabacus', 'c', 'cython', meson_version: '>=1.3', default_options: ['optimization=2'])
+project('isoabacus', 'c', 'cython', meson_version: '>=1.3')
 
 # One file in cython_ext/ each. Kernels are built once for each instruction set.
 kernels = [
@@ -34,6 +34,8 @@ cython_args = [
 # Cython checks memoryviews alone. The kernels' C arrays need the compiler's checks.
 c_args = checked ? ['-fsanitize=bounds', '-fsanitize-undefined-trap-on-error'] : []
 kernel_args = [
+  # Higher levels may copy a kernel's step, and the driver relies on there being one.
+  '-O2',
   '-ffp-contract=fast',
   '-fno-math-errno',
   '-DCYTHON_INLINE=inline __attribute__((always_inline))',

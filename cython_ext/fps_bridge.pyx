@@ -5,7 +5,7 @@
 # step: a force then adds straight to the deck's. models/fps_bridge.py sets the constants.
 
 from friction cimport Span, coulomb_span, friction_shortfall, within
-from vector cimport RUNNING, Ground, Outlook, flip_sign, peak, splat, vec
+from vector cimport RUNNING, Ground, Outlook, flip_sign, peak, splat, vabs, vec
 
 cdef enum:
     COMPONENTS = 1
@@ -80,7 +80,9 @@ cdef inline void bound(const Constants* c, State* s) noexcept nogil:
     cdef vec shortfall = friction_shortfall(speed, c.drop, c.decay)
     rise = flip_sign(c.drop - shortfall, speed)
     s.pier_rise += (rise - s.pier_rise) / (splat(1) + c.feedback * shortfall)
-    span = coulomb_span(before, s.pier_after, c.slow, c.blur, s.pier_rise)
+    # A stuck bearing can ride on a moving pier, and its slip speed then has their round-off.
+    cdef vec blur = c.blur + splat(2e-5) * vabs(s.deck_speed)
+    span = coulomb_span(before, s.pier_after, c.slow, blur, s.pier_rise)
     s.pier_low, s.pier_high = span.low, span.high
 
 

@@ -8,6 +8,10 @@
 
 #include <stdint.h>
 
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__
+#error "Remove -ffast-math and -Ofast from CFLAGS: they break the kernels' rounding and hide NaN."
+#endif
+
 #if defined(__SSE2__)
 #include <immintrin.h>
 #endif
@@ -82,7 +86,9 @@ ALWAYS uint64_t float_mode(void) {
     __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
     return mode;
 }
-ALWAYS void set_float_mode(uint64_t mode) { __asm__ volatile("msr fpcr, %0" : : "r"(mode) : "memory"); }
+ALWAYS void set_float_mode(uint64_t mode) {
+    __asm__ volatile("msr fpcr, %0" : : "r"(mode) : "memory");
+}
 #define FLUSH_DENORMALS 0x1000000u
 #else
 ALWAYS uint64_t float_mode(void) { return 0; }

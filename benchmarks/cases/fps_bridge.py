@@ -24,7 +24,7 @@ SYSTEMS = {
     "mass_ratio": [0.10, 0.15, 0.20],
 }
 
-FLOPS_PER_WORK = 103
+FLOPS_PER_WORK = 113
 """Counted in the kernel's step with three modes. Minima, maxima and signs are left out."""
 
 

@@ -21,9 +21,22 @@ _PIER_AT_REST = 5e-5
 creep, down to 1e-12 m, would otherwise swamp the dispersion of its logarithm."""
 
 
+def _caution(values: Values) -> Array:
+    """2 for a pier that rings for longer than the thesis's, and so gathers more error; else 1.
+
+    What calms a pier is its own damping, and friction's rise with speed.
+    """
+    calm = (
+        (values["pier_damping"] >= 0.04)
+        & (values["friction_ratio"] >= 2)
+        & (values["friction_rate"] >= 15)
+    )
+    return np.where(calm, 1.0, 2.0)
+
+
 def _modes_needed(values: Values) -> Array:
     """Those of the pier up to about 25 Hz, and at least three. Mode j is near (2j − 1)/T."""
-    return np.maximum(3, np.ceil(12.5 * values["pier_period"] + 0.5))
+    return _caution(values) * np.maximum(3, np.ceil(12.5 * values["pier_period"] + 0.5))
 
 
 def _viscous_step(values: Values) -> Array:
@@ -74,12 +87,11 @@ class FpsBridge(KernelModel):
     )
 
     def check(self, ranges: Mapping[str, tuple[float, float]]) -> None:
-        defaults = {p.name: (p.default, p.default) for p in self.parameters}
         stiffest = {
-            name: np.array([limits[0] if name == "mass_ratio" else limits[1]])
-            for name, limits in {**defaults, **ranges}.items()
+            name: least if name in ("mass_ratio", "pier_damping") else most
+            for name, (least, most) in ranges.items()
         }
-        if (step := _viscous_step(stiffest)[0]) < _SHORTEST_STEP:
+        if (step := _viscous_step(self._complete(stiffest, 1))[0]) < _SHORTEST_STEP:
             raise InputError(
                 f"friction that rises this steeply on a pier this light needs steps of "
                 f"{step:.1e} s, and the kernel is accurate down to {_SHORTEST_STEP:g} s",
@@ -93,14 +105,7 @@ class FpsBridge(KernelModel):
         pier, deck = values["pier_period"], values["isolation_period"]
         stiffened = 1.06 / np.sqrt(pier**-2 + deck**-2 / values["mass_ratio"])
         step = np.minimum(np.minimum(pier, stiffened) / 20, np.minimum(deck, 1) / 200)
-        # The pier rings for longer, and so gathers more error, when neither its own damping
-        # nor friction's rise with speed calms it as they do the thesis's.
-        calm = (
-            (values["pier_damping"] >= 0.04)
-            & (values["friction_ratio"] >= 2)
-            & (values["friction_rate"] >= 15)
-        )
-        return np.minimum(np.where(calm, step, step / 2), _viscous_step(values))
+        return np.minimum(step / _caution(values), _viscous_step(values))
 
     def size(self, values: Values, stepping: Stepping) -> ArrayLike:
         """The pier's modes that are stepped. A step check refines their number too."""

@@ -64,7 +64,12 @@ def rows_of(path):
             "collapse",
         ),
         ({"limit_states": {"bearing_pier": [0.2]}}, "too few thresholds", "records", "spectra.csv"),
-        ({"limit_states": {"bearing_pier": [0.05, 0.1]}}, "far outside", "records", "collapse"),
+        (
+            {"limit_states": {"bearing_pier": [0.05, 0.1]}},
+            "must not be used",
+            "records",
+            "collapse",
+        ),
         ({"fragility": {"method": "mle"}}, "Pier bearing", "fragility_bearing_pier", "collapse"),
     ],
 )

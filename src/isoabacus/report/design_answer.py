@@ -102,11 +102,14 @@ def _sentence(abacus: xr.Dataset, demand: int, which: Quantity, target: float) -
     value, ends = at(abacus, "design_value", worst), bounds(abacus, "design_value", worst)
     band = quantity(f"{number(ends[0])} to {number(ends[1])}", which.units)
     band = "no interval" if np.isnan(ends).all() else f"{interval_name(abacus)} {band}"
+    unusable = bool(_signs(abacus, _Group([], where, worst)))
     if values.size == 1:
-        return f"{start} {quantity(number(value), which.units)} ({band})."
+        caution = " It must not be used." * unusable
+        return f"{start} {quantity(number(value), which.units)} ({band}).{caution}"
     count = counted(int(np.isfinite(values).sum()), "system")
     extent = quantity(span(values), which.units)
-    return f"{start} {extent} over {count} ({band} for the largest)."
+    caution = ", which must not be used" * unusable
+    return f"{start} {extent} over {count} ({band} for the largest{caution})."
 
 
 def _values(

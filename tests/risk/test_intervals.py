@@ -57,10 +57,9 @@ def coverage(method, trials, recordings=22, resamples=200, seed=0, paired=True):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_coverage_is_near_ninety_per_cent(method):
-    # With 250 trials a share has a standard error of 0.02. Bootstrap intervals of a
-    # dispersion are known to be short.
+    # With 250 trials a share has a standard error of 0.02.
     for name, share in coverage(method, 250).items():
-        assert (0.78 if name == "dispersion" else 0.83) <= share <= 0.96, name
+        assert 0.83 <= share <= 0.96, name
 
 
 def test_components_of_a_recording_are_drawn_together():

@@ -71,13 +71,17 @@ def _fitted(block: Block) -> dict[str, NDArray[Any]]:
     probits = log_im.astype(np.float32) - median.astype(np.float32)[..., None, :]
     probits /= spread.astype(np.float32)[..., None, :]
     low, high = bootstrap.bounds(probits, least=-np.inf)
-    with np.errstate(over="ignore"):
+    # Resamples understate a dispersion as the records understate the true one, so its bounds
+    # are turned about the estimate, in logarithms.
+    dispersion = fit.dispersion[..., 0]
+    with np.errstate(over="ignore", divide="ignore"):
+        most, least = (dispersion**2 / bound for bound in bootstrap.bounds(refit.dispersion))
         medians = np.exp(fit.log_median[..., 0]), np.exp(median)
     return {
         "probability": ndtr(block.estimate.probit[..., 0]),
         **with_bounds("curve", curve[..., 0], ndtr(low, dtype=float), ndtr(high, dtype=float)),
         **bootstrap.interval("median", *medians),
-        **bootstrap.interval("dispersion", fit.dispersion[..., 0], refit.dispersion),
+        **with_bounds("dispersion", dispersion, least, most),
         "r_squared": fit.r_squared[..., 0],
         "fit_status": fit.status[..., 0],
     }

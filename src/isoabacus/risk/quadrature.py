@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from isoabacus.hazard.curve import HazardCurve
 
 FINE = np.log(2) / 12
-"""Panel width in ln(im) for estimates: within 1e-4 for any dispersion above 0.03."""
+"""Panel width in ln(im) for estimates: within 5e-4 for any dispersion from 0.03 up."""
 
 COARSE = np.log(2) / 3
 """Panel width for resamples, which are used only as ratios to the estimate on the same panels."""

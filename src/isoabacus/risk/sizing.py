@@ -88,6 +88,7 @@ def solve_sizes(block: Block, quadrature: Quadrature, rates: Array) -> Sizes:
     return Sizes(np.exp(log_value), status, hazard.risk(log_value))
 
 
+@np.errstate(invalid="ignore", divide="ignore")
 def solved_bounds(
     block: Block, reliability: xr.Dataset, rates: Array, estimate: Array
 ) -> tuple[Array, Array, Array]:
@@ -105,8 +106,7 @@ def solved_bounds(
         unbounded = ((curve == 0) | (curve == np.inf)).all(axis=1)[:, None]
         read[end] = np.where(unbounded, curve[:, :1], value)
     # Reading the estimate's curve the same way shows the interpolation's error, to take it out.
-    with np.errstate(invalid="ignore", divide="ignore"):
-        low, high = (read[end] * (estimate / read[""]) for end in ("_low", "_high"))
+    low, high = (read[end] * (estimate / read[""]) for end in ("_low", "_high"))
     failed = ~block.resampled.interpolable[:, None] | (
         resampled_collapse_rate(block)[:, None] >= rates[:, None]
     )

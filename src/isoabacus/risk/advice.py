@@ -132,13 +132,15 @@ def _design_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> Ite
             f"{_count(unbounded, value)} have no upper bound: too many resamples of the records "
             "give no fit, or a collapse risk over the target. More `records` may bound them.",
         )
-    scale = abacus["scale_factor_median"]
+    # Above the levels no record was scaled at all, and the warning on extrapolation says so.
+    reached = (float(demand["im"].max()) / abacus["driving_im"]).clip(max=1.0)
+    scale, largest = (abacus[f"scale_factor_{name}"] * reached for name in ("median", "max"))
     if (large := scale > SCALE_LIMIT).any():
         yield Notice(
             "risk_from_scaled_records",
-            f"For {_count(large, value)}, the median record must be scaled by more than "
+            f"For {_count(large, value)}, the median record is scaled by more than "
             f"{SCALE_LIMIT:g} (up to {float(scale.max()):.3g}, and single records by "
-            f"{float(abacus['scale_factor_max'].max()):.3g}) to reach the intensity that drives "
+            f"{float(largest.max()):.3g}) at the levels that drive "
             "the risk. Motions that strong may differ in shape and duration. "
             "Stronger `records` need less scaling.",
             warning=bool(scale.max() > SCALE_WARNING),

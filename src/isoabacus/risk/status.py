@@ -46,7 +46,8 @@ _WORDS = {
     "all_exceed": "every run passes the threshold; add lower `intensity.levels`",
     "all_collapsed": "every run collapsed; add lower `intensity.levels`",
     "separation": "exceedance jumps from none to all; add `intensity.levels` around the jump",
-    "falling_slope": "exceedance does not grow with intensity; check the `intensity` settings",
+    "falling_slope": "exceedance does not grow across the levels, as happens far from the runs; "
+    "widen `intensity.levels`, or use `fragility.method: direct`",
     "not_converged": "the likelihood has no clear maximum; try `fragility.method: direct`",
     "poor_fit": "the regression contradicts the runs at some level; "
     "use `fragility.method: mle` or `direct`",

@@ -24,6 +24,8 @@ SYSTEMS = {
     "mass_ratio": [0.10, 0.15, 0.20],
 }
 
+SLIP = 1e-5
+"""How far OpenSees's elastic sliders move, in metres, before they slide."""
 FLOPS_PER_WORK = 113
 """Counted in the kernel's step with three modes. Minima, maxima and signs are left out."""
 
@@ -104,7 +106,7 @@ def compiled(method: str, step: float, run: Run) -> dict[str, float]:
     return dict(zip(DEMANDS, peaks, strict=True))
 
 
-def opensees(step: float, slip: float, run: Run) -> dict[str, float]:
+def opensees(step: float, run: Run) -> dict[str, float]:
     """Flat sliders beside linear springs, with envelope recorders and one `analyze` call."""
     import openseespy.opensees as ops
 
@@ -127,7 +129,7 @@ def opensees(step: float, slip: float, run: Run) -> dict[str, float]:
     for tag, support in ((100, top), (200, 0)):
         ops.element("zeroLength", tag, support, deck, "-mat", 2, "-dir", 1)
         ops.element(
-            *("flatSliderBearing", tag + 1, support, deck, 1, bridge.fast / slip),
+            *("flatSliderBearing", tag + 1, support, deck, 1, bridge.fast / SLIP),
             *("-P", 3, "-Mz", 3, "-orient", 0.0, 1.0, 0.0, -1.0, 0.0, 0.0),
         )
 
@@ -138,7 +140,8 @@ def opensees(step: float, slip: float, run: Run) -> dict[str, float]:
     ops.numberer("Plain")
     ops.system("BandGeneral")
     ops.test("NormDispIncr", 1e-7, 50)
-    ops.algorithm("Newton")
+    # Newton's own method fails on many runs once the sliders are stiff enough to be accurate.
+    ops.algorithm("KrylovNewton")
     ops.integrator("LoadControl", 1.0)
     ops.analysis("Static")
     ops.analyze(1)
@@ -167,10 +170,7 @@ independent = partial(compiled, "euler")
 PEERS = [
     Peer(
         "OpenSeesPy",
-        {
-            f"{step} s, slip {slip * 1e3:g} mm": partial(opensees, step, slip)
-            for step, slip in [(0.01, 1e-4), (0.005, 1e-4), (0.0025, 1e-4), (0.00125, 5e-5)]
-        },
+        {f"{step} s": partial(opensees, step) for step in (0.01, 0.005, 0.0025, 0.00125)},
         target=15_000,
     ),
     Peer("ode3, as the thesis", {"0.0005 s": partial(compiled, "ode3", 0.0005)}, target=250),

@@ -128,6 +128,7 @@ def test_coulomb_friction_takes_the_same_length_from_each_swing_and_then_sticks(
         (1, {"pier_masses": 12, "pier_period": 1.5, "pier_damping": 0.01}),
         (1, {"friction_ratio": 1}),
         (1, {"friction_rate": 0}),
+        (1, {"friction_rate": 1000, "friction_ratio": 100}),
         (1, {"friction": 0.2, "friction_rate": 150, "mass_ratio": 0.04}),
         (1, {"isolation_period": 0.5, "mass_ratio": 0.01}),
         (1, {"pier_period": 0.02, "pier_damping": 0.3}),

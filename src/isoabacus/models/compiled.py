@@ -41,6 +41,7 @@ class CompiledKernel:
             )
         self._acceleration = _singles(np.transpose(acceleration))
         self._outlook = _outlook(self._acceleration, self._module.stretch)
+        self._constants = _slices(self._module.constants_widths)
         self._state = _slices(self._module.state_widths)
 
     def peaks(self, batch: Batch) -> tuple[dict[str, Array], NDArray[np.uint8]]:
@@ -95,12 +96,15 @@ class CompiledKernel:
         if unmatched := widths.keys() ^ batch.constants.keys():
             raise KeyError(f"only one of model and kernel has the constants {sorted(unmatched)}")
         table = np.zeros((batch.variants, sum(widths.values())), np.float32)
-        for name, at in _slices(widths).items():
-            value = _singles(batch.constants[name])
-            columns = value[:, None] if value.ndim == 1 else value
-            if columns.shape[1] > widths[name]:
-                raise ValueError(f"the kernel holds at most {widths[name]} entries of {name}")
-            table[:, at.start : at.start + columns.shape[1]] = columns
+        with np.errstate(over="ignore"):
+            for name, at in self._constants.items():
+                value = np.asarray(batch.constants[name])
+                if value.ndim < 2:
+                    table[:, at.start] = value
+                elif value.shape[1] <= widths[name]:
+                    table[:, at.start : at.start + value.shape[1]] = value
+                else:
+                    raise ValueError(f"the kernel holds at most {widths[name]} entries of {name}")
         return table
 
 

@@ -51,6 +51,11 @@ def _radius(values: Values) -> Array:
     return pendulum_radius(values["isolation_period"])
 
 
+def _bearing(place: str) -> Demand:
+    long_name = f"{place} bearing displacement"
+    return Demand(f"bearing_{place}", "m", long_name, NO_SLIP, BEARING_FLOOR, _radius)
+
+
 class FpsBridge(KernelModel):
     """A rigid deck that rests half on a rigid abutment and half on a pier (Potì 2018)."""
 
@@ -72,15 +77,8 @@ class FpsBridge(KernelModel):
         Parameter("pier_rigidity", "N m2", "flexural rigidity of the pier", 1.32e10, above=0),
     )
     demands = (
-        Demand("bearing_pier", "m", "pier bearing displacement", NO_SLIP, BEARING_FLOOR, _radius),
-        Demand(
-            "bearing_abutment",
-            "m",
-            "abutment bearing displacement",
-            NO_SLIP,
-            BEARING_FLOOR,
-            _radius,
-        ),
+        _bearing("pier"),
+        _bearing("abutment"),
         Demand("pier_top", "m", "pier top displacement", _PIER_AT_REST, 2e-6),
         # The same two limits, on a pier 5 m high.
         Demand("pier_drift", "1", "pier drift ratio", _PIER_AT_REST / 5, 2e-6 / 5),
@@ -173,7 +171,7 @@ class FpsBridge(KernelModel):
             "input": work_done(-ground, state["deck"] + mode @ (mass * modes.participation)),
             "kinetic": (deck_speed**2 + mode_speed**2 @ mass) / 2,
             "potential": (stretched + mode**2 @ (mass * frequency**2)) / 2,
-            "friction": sum(work_done(friction[place], slip[place]) for place in slip),
+            "friction": np.add(*(work_done(friction[place], slip[place]) for place in slip)),
             "damping": work_done(mode_speed**2 @ viscosity, trace.time),
         }
         return History(

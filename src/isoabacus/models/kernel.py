@@ -116,7 +116,7 @@ class KernelModel(Model):
             Batch(substeps, size, constants, 1, np.zeros(1, np.intp), np.array([scale])),
             size if self.size_is_length else None,
         )
-        time = step * np.arange(len(next(iter(state.values()))))
+        time = step * np.arange(len(next(iter(state.values()))), dtype=float)
         sampled = dt * np.arange(acceleration.shape[1])
         with np.errstate(over="ignore", invalid="ignore"):
             ground = scale * np.array([np.interp(time, sampled, axis) for axis in acceleration])

@@ -14,9 +14,11 @@ dependencies:
       - h5py>=3.11
       - hdf5plugin>=4
       - jinja2>=3.1
+      - markupsafe>=2
       - matplotlib>=3.9
       - netCDF4>=1.7
       - numpy>=2.0
+      - pillow>=10
       - psutil>=6
       - pydantic>=2.11
       - PyYAML>=6

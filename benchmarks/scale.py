@@ -30,13 +30,14 @@ def main() -> None:
             check, run = bench.measure("check", "--cores", 2), bench.measure("run", "--cores", 2)
             files = [path for path in bench.out.rglob("*") if path.is_file()]
             account, stages = bench.account, bench.stage_seconds()
+            cpu = estimate(check.output, "CPU time") / account["kernel_cpu_seconds"]
             print(
                 f"{account['runs_total']:>13,} runs: {run.seconds:.0f} s, "
                 f"{run.seconds / account['runs_total'] * 1e6:.0f} µs a run, "
                 f"largest process {run.megabytes:.0f} MB, {len(files)} files, "
                 f"{sum(path.stat().st_size for path in files) / 1e6:.0f} MB on disk\n"
-                f"    check took {check.seconds:.1f} s and {check.megabytes:.0f} MB. Estimated over "
-                f"measured: CPU {estimate(check.output, 'CPU time') / account['kernel_cpu_seconds']:.2f}, "
+                f"    check took {check.seconds:.1f} s and {check.megabytes:.0f} MB. "
+                f"Estimated over measured: CPU {cpu:.2f}, "
                 f"wall {estimate(check.output, 'Wall time') / run.seconds:.2f}\n"
                 f"    kernel {account['kernel_cpu_seconds']:.1f} s of CPU; "
                 + ", ".join(f"{stage} {seconds:.1f} s" for stage, seconds in sorted(stages.items()))

@@ -125,6 +125,10 @@ def quote(text: str, limit: int = 40) -> str:
     return repr(text if len(text) <= limit else text[:limit] + "...")
 
 
-def printable(text: str) -> str:
-    """Text with each character that a terminal would obey, or cannot encode, replaced."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", text)
+# Controls, line breaks and lone surrogates, and the overrides that reverse the text after them.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    """Text in which characters that would act on a terminal or a page are spelt out."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found.group())[1:-1], str(text))

@@ -73,7 +73,7 @@ def test_a_cancelled_job_is_retried_with_more_and_resumes(cluster, folder, undis
 
 
 def test_ctrl_c_cancels_jobs_that_were_sized_from_their_cost(cluster, folder):
-    write_config(folder, slow_study(sampling__samples=2000, execution__job_minutes=0.5))
+    write_config(folder, slow_study(seconds=100, execution__job_minutes=0.5))
     controller = start(
         *RUN, "--profile", folder / "slurm", cwd=folder, prefix=cluster.prefix(folder)
     )

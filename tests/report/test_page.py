@@ -13,9 +13,9 @@ from isoabacus.notices import attach_notices
 from isoabacus.records.load import load_records
 from isoabacus.report import query
 from isoabacus.report.html import write_report
-from isoabacus.report.text import printable
 from isoabacus.risk.design import design_values
 from isoabacus.risk.status import explain
+from isoabacus.textfile import printable
 
 FLAGS = {
     "not simulated": lambda found: found.share_unsimulated > 0.1,

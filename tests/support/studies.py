@@ -2,16 +2,24 @@
 
 import copy
 import json
+import math
 import os
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 import yaml
+
+from isoabacus import parse_study
+from isoabacus.simulation.cost import Cost
+from isoabacus.simulation.plan import estimate_seconds, find_gaps
+from isoabacus.simulation.prepare import prepare
+from isoabacus.simulation.store import Catalogue
 
 ROOT = Path(__file__).parents[2]
 ISOABACUS = [sys.executable, "-P", "-m", "isoabacus"]
@@ -55,9 +63,17 @@ def miniature(**changes):
     return config
 
 
-def slow_study(**changes):
-    """Several seconds of simulation in many tasks: time enough to interrupt it."""
-    return miniature(**{"solver__max_step": 5e-5, "sampling__samples": 128} | changes)
+@cache
+def _samples_for_seconds(seconds):
+    campaign = prepare(parse_study(miniature(solver__max_step=5e-5, sampling__samples=64))).campaign
+    estimate = estimate_seconds(campaign, find_gaps(Catalogue(campaign, [])), Cost(campaign))
+    return math.ceil(64 * seconds / estimate)
+
+
+def slow_study(seconds=8, **changes):
+    """A study in many tasks, sized for this machine so that there is time to interrupt it."""
+    samples = _samples_for_seconds(seconds)
+    return miniature(solver__max_step=5e-5, sampling__samples=samples, **changes)
 
 
 def write_config(folder, config):

@@ -20,8 +20,8 @@ from isoabacus.report.answer import answer
 from isoabacus.report.captions import Caption, read_captions
 from isoabacus.report.inputs import config_lines, input_grids, scope
 from isoabacus.report.query import query_data
-from isoabacus.report.text import printable
 from isoabacus.results import Results
+from isoabacus.textfile import printable
 
 _SETTING = re.compile(r"`([a-z][\w.,:{}\[\]*/ -]*)`")
 _TAILS = (

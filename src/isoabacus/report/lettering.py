@@ -13,7 +13,8 @@ from matplotlib.ft2font import FT2Font, LoadFlags
 from matplotlib.path import Path as Outline
 from matplotlib.textpath import TextToPath
 
-from isoabacus.report.text import printable, shorten
+from isoabacus.report.text import shorten
+from isoabacus.textfile import printable
 
 _OUTLINER = TextToPath()
 _EM = TextToPath.FONT_SCALE

@@ -14,7 +14,7 @@ from isoabacus.files import atomic_path
 from isoabacus.report.chart import Chart
 from isoabacus.report.layout import draw
 from isoabacus.report.sheet import DPI
-from isoabacus.report.text import printable
+from isoabacus.textfile import printable
 
 FORMATS = ("png", "pdf")
 

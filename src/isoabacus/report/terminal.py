@@ -7,7 +7,7 @@ from rich.table import Table
 from rich.text import Text
 
 from isoabacus.report.content import Grid
-from isoabacus.report.text import printable
+from isoabacus.textfile import printable
 
 _NARROWEST = 12
 

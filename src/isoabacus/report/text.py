@@ -8,13 +8,6 @@ from typing import SupportsFloat
 
 MISSING = "–"
 _NO_UNITS = ("", "1", "-")
-# Controls, line breaks and lone surrogates, and the overrides that reverse the text after them.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: object) -> str:
-    """Text in which characters that would act on a terminal or a page are spelt out."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found.group())[1:-1], str(text))
 
 
 def shorten(text: str, length: int) -> str:

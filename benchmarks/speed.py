@@ -117,8 +117,11 @@ def draw(results: Mapping[str, list[Point]], path: Path) -> None:
             # An error within the floor counts as zero, which a logarithmic axis cannot show.
             spots = [(p.seconds * 1e3, max(100 * p.error, 1e-3)) for p in own]
             axes.plot([x for x, _ in spots], [y for _, y in spots], "o-", label=solver)
+            offset, side = ((5, 3), "left") if solver == OURS else ((-5, 3), "right")
             for point, spot in zip(own, spots, strict=True):
-                axes.annotate(point.setting, spot, (3, 4), textcoords="offset points", fontsize=7)
+                axes.annotate(
+                    point.setting, spot, offset, textcoords="offset points", ha=side, size=7
+                )
         axes.axhline(100 * ERROR_LIMIT, color="0.5", linestyle="--", label="limit")
         axes.set(xlabel="CPU time a run (ms)", ylabel="worst error on the sample (%)")
         axes.margins(x=0.2, y=0.12)

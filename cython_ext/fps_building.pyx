@@ -23,7 +23,7 @@ cdef struct Constants:
 
 
 cdef struct State:
-    vec bearing, speed, speed_gain, grip, friction
+    vec bearing, speed, speed_gain, grip, friction, shortfall, slope
     vec drift, drift_speed, drift_gain, shear
     vec peak_bearing, peak_top_acceleration
 
@@ -69,6 +69,13 @@ cdef inline void drift(const Constants* c, State* s, int exponent) noexcept nogi
     s.peak_bearing = peak(s.peak_bearing, s.bearing)
 
 
+cdef inline void predict(const Constants* c, State* s) noexcept nogil:
+    """Friction and its slope at the mid-step speed that the last step predicts."""
+    cdef vec speed = s.speed + splat(0.5) * s.speed_gain
+    s.shortfall = friction_shortfall(speed, c.drop, c.decay)
+    s.slope = c.half_rate * flip_sign(s.shortfall, speed)
+
+
 cdef inline void kick(const Constants* c, State* s, vec ground) noexcept nogil:
     """Find the speeds at the end of the step."""
     cdef vec half = splat(0.5), shake = c.step * ground
@@ -76,12 +83,10 @@ cdef inline void kick(const Constants* c, State* s, vec ground) noexcept nogil:
     s.peak_top_acceleration = peak(s.peak_top_acceleration, s.shear)
     cdef vec load = c.recoil * s.shear - shake - c.spring * s.bearing
 
-    # Friction at the mid-step speed that the last step predicts, then one Newton step on
-    # that speed. The step keeps |slope| under 0.35, so a series serves for 1/(1 + slope).
-    cdef vec speed = s.speed + half * s.speed_gain
-    cdef vec shortfall = friction_shortfall(speed, c.drop, c.decay)
-    cdef vec slope = c.half_rate * flip_sign(s.grip, speed) * shortfall
-    cdef vec miss = load - s.speed_gain - s.grip * (c.fast - shortfall)
+    # One Newton step on the predicted speed. The time step keeps |slope| under 0.35, so a
+    # series serves for 1/(1 + slope).
+    cdef vec slope = s.grip * s.slope
+    cdef vec miss = load - s.speed_gain - s.grip * (c.fast - s.shortfall)
     s.speed_gain += miss * (splat(1) - slope * (splat(1) - slope))
 
     s.friction = load - s.speed_gain
@@ -94,6 +99,8 @@ cdef inline void step(
     const Constants* c, State* s, const Ground* g, int exponent, int stage
 ) noexcept nogil:
     if stage == 0:
+        # Two long chains of operations that do not wait for each other.
+        predict(c, s)
         drift(c, s, exponent)
     else:
         kick(c, s, g.middle[0])

@@ -48,7 +48,9 @@ def test_a_wheel_built_from_the_sdist_runs_a_study_outside_the_checkout(tmp_path
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", ROOT)
+    # With the pinned tools. meson-python also asks for patchelf, which this wheel never needs.
+    options = ("--no-isolation", "--skip-dependency-check", "--outdir", tmp_path / "dist")
+    run(sys.executable, "-m", "build", *options, ROOT)
     venv, work = tmp_path / "a venv", tmp_path / "a folder"
     run(sys.executable, "-m", "venv", "--without-pip", venv)
     [wheel], python = (tmp_path / "dist").glob("*.whl"), venv / "bin" / "python"

@@ -3,12 +3,13 @@
 import shutil
 
 import pytest
+import xarray as xr
 from support.studies import ROOT, isoabacus
 
 from isoabacus import InputError, load_study, parse_study
-from isoabacus.pipeline.comparison import compare
+from isoabacus.pipeline.comparison import TOLERANCE, compare, largest_gap
 from isoabacus.pipeline.lock import dump_yaml
-from isoabacus.pipeline.reproduction import lay_out, read_lock
+from isoabacus.pipeline.reproduction import Kept, lay_out, read_lock
 from isoabacus.study.document import read_document
 
 pytestmark = pytest.mark.xdist_group("finished")
@@ -53,6 +54,25 @@ def test_an_edited_value_is_never_called_identical(finished):
     lock.values["abacus.nc"]["design_value"].values[3] *= 1.02
     verdict = compare(lock, out)
     assert not verdict.agrees and "pier_period=0.2, isolation_period=3.0" in verdict.lines[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "agrees"),
+    [
+        ("design_value", 0.5, 0.5004, True),
+        ("design_value", 0.5, 0.5006, False),
+        ("design_value", float("nan"), 0.5, False),
+        ("design_value", 0.0, 1e-9, False),
+        ("design_value_high", float("inf"), float("inf"), True),
+        ("dispersion", 6e-7, 7e-7, True),
+        ("dispersion", 0.3, 0.302, False),
+        ("annual_rate", 1e-30, 1.005e-30, True),
+        ("annual_rate", 1e-4, 1.005e-4, False),
+    ],
+)
+def test_the_tolerance(name, old, new, agrees):
+    kept = Kept(dims={"x": 1}, every=1, values=[old])
+    assert (largest_gap(kept, xr.DataArray([new], dims="x", name=name))[0] <= TOLERANCE) == agrees
 
 
 def test_inputs_are_checked_before_any_work(published, tmp_path):

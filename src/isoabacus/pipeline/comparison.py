@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from isoabacus.models.base import Array
 from isoabacus.pipeline.lock import DIGITS, LOCK_NAME
 from isoabacus.pipeline.reproduction import Kept, Lock, read_lock
 from isoabacus.results import open_dataset
@@ -36,7 +37,7 @@ def compare(published: Lock, folder: Path) -> Verdict:
     for name, variables in published.values.items():
         dataset = open_dataset(folder / name) if name in rerun.digests else xr.Dataset()
         for variable, kept in variables.items():
-            gap, words = _largest_gap(kept, dataset.get(variable))
+            gap, words = largest_gap(kept, dataset.get(variable))
             gaps.append((gap, f"{name}: {variable} {words}"))
     gaps.sort(reverse=True)
     faults += [words for gap, words in gaps if gap > TOLERANCE]
@@ -60,7 +61,19 @@ def compare(published: Lock, folder: Path) -> Verdict:
     return Verdict(not faults, lines)
 
 
-def _largest_gap(kept: Kept, variable: xr.DataArray | None) -> tuple[float, str]:
+def _yardstick(name: str, values: Array) -> Array:
+    """What a difference is a share of: as a rule, the value itself.
+
+    A dispersion is already relative, and that of an elastic response is mere round-off. A
+    median or rate far out in a tail multiplies the round-off in its logarithm.
+    """
+    if name == "dispersion":
+        return np.maximum(np.abs(values), 1.0)
+    return np.abs(values) * np.maximum(np.abs(np.log(np.abs(values))) / 10, 1.0)
+
+
+def largest_gap(kept: Kept, variable: xr.DataArray | None) -> tuple[float, str]:
+    """The largest difference of a variable from its published values, and where it is."""
     if variable is None or dict(variable.sizes) != kept.dims:
         return np.inf, "is missing" if variable is None else f"has the shape {dict(variable.sizes)}"
     variable = variable.transpose(*kept.dims)
@@ -68,7 +81,8 @@ def _largest_gap(kept: Kept, variable: xr.DataArray | None) -> tuple[float, str]
     if old.shape != new.shape or not old.size:
         return np.inf, f"has {new.size} values to compare, and the lock has {old.size}"
     with np.errstate(all="ignore"):
-        gaps = np.nan_to_num(np.abs(new - old) / np.abs(old), nan=np.inf, posinf=np.inf)
+        gaps = np.abs(new - old) / _yardstick(str(variable.name), old)
+    gaps = np.nan_to_num(gaps, nan=np.inf, posinf=np.inf)
     gaps[(old == new) | (np.isnan(old) & np.isnan(new))] = 0
     worst = int(gaps.argmax())
     position = np.unravel_index(worst * kept.every, variable.shape)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -29,6 +30,12 @@ _MEASURES = {
 }
 _PERIOD = re.compile(rf"^[ (\[]*(?:at |@ ?)?(?:t1? ?= ?)?{_NUMBER} ?(?:s|sec)?(?![\w.%/]| ?%)")
 _DAMPING = re.compile(rf"{_NUMBER} ?%(?! ?g)")
+_NAMED = r"(?:damping|smorzamento|amortiguamiento|ξ|ζ)(?: ratio)?"
+_TITLE_DAMPING = re.compile(
+    rf"(?<![\d.,]){_NUMBER} ?%[ -]?(?:of )?(?:critical )?damp(?:ed|ing(?! ?[:=]))"
+    rf"|{_NAMED}(?: of)?[ :=]*(?:{_NUMBER} ?%|[(\[]%[)\]][ :=]*{_NUMBER}|(0?[.,]\d+|0\b))"
+    r"|\bundamped"
+)
 _REFUSED = re.compile(r"\b(?:ln|log\w*|pg[vd]|p?sv|velocity|hz|non|avg ?sa|months?|days?)\b")
 
 
@@ -58,6 +65,16 @@ def parse_heading(cell: str) -> Heading:
             "`return period`, `probability in 50 years`.",
         )
     return heading
+
+
+def stated_damping(lines: Iterable[str]) -> float | None:
+    """The damping ratio in a title such as "Damping: 2%", "2%-damped" or "undamped"."""
+    for line in lines:
+        text = " ".join(line[: 10 * MAX_HEADING].lower().split())
+        if found := _TITLE_DAMPING.search(text):
+            percent = found[1] or found[2] or found[3]
+            return _number(percent) / 100 if percent else _number(found[4] or "0")
+    return None
 
 
 def is_unit(cell: str) -> bool:

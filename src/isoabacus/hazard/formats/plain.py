@@ -12,7 +12,7 @@ from itertools import zip_longest
 from isoabacus.delimited import Row, Table, is_number
 from isoabacus.errors import InputError
 from isoabacus.hazard.formats.base import RawCurve, Reading, Request, check_widths, settle
-from isoabacus.hazard.formats.headings import Heading, is_unit, parse_heading
+from isoabacus.hazard.formats.headings import Heading, is_unit, parse_heading, stated_damping
 from isoabacus.hazard.measures import Imt
 from isoabacus.notices import Notice
 
@@ -54,11 +54,16 @@ def read(table: Table, request: Request) -> Reading:
         raise InputError(f"has per cent signs in a column of {kind.replace('_', ' ')}s")
     periods = [index for index, heading in enumerate(headings) if heading.role == "period"]
 
+    before = [" ".join(row.cells) for row in table.rows if row.line < rows[0].line]
+    titled = stated_damping([*table.comments, *before])
+
     curves = []
     for index, heading in enumerate(headings):
         if heading.role != "level":
             continue
-        _check_damping(heading, request)
+        _check_damping(heading.damping, "a heading", request)
+        if heading.measure != "pga":
+            _check_damping(titled, "the text above the table", request)
         unit = settle("unit", heading.unit, "cm/s2" if request.unit == "gal" else request.unit)
         stacked: dict[float | None, list[Row]] = defaultdict(list)
         for row in rows:
@@ -156,11 +161,10 @@ def _value_column(headings: list[Heading], request: Request) -> int:
     return columns[0]
 
 
-def _check_damping(heading: Heading, request: Request) -> None:
-    if heading.damping is not None and abs(heading.damping - request.damping) > 1e-9:
+def _check_damping(stated: float | None, place: str, request: Request) -> None:
+    if stated is not None and abs(stated - request.damping) > 1e-9:
         raise InputError(
-            f"a heading states {100 * heading.damping:g}%, and `hazard.damping` is "
-            f"{request.damping:g}",
+            f"{place} states {100 * stated:g}%, and `hazard.damping` is {request.damping:g}",
             hint="If that is the damping, set `hazard.damping` to it. If not, take it out.",
         )
 

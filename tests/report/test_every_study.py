@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 from report.studies import AWKWARD, BRIDGE, BUILDING, analyse
 from rich.console import Console
+from risk.problems import make_study, run_chain
 
 from isoabacus.hazard.build import build_hazard
+from isoabacus.report.answer import answer
 from isoabacus.report.figures import charts
 from isoabacus.report.html import write_report
 from isoabacus.report.layout import draw
@@ -78,6 +80,14 @@ def test_a_study_of_one_system_tells_as_much_as_it_found(changes, said, present,
     assert said in text and said in page
     assert present in names and absent not in names
     assert "nan" not in text.lower().split()
+
+
+def test_the_answer_counts_the_values_that_must_not_be_used():
+    study = make_study(model={"isolation_period": [1, 4]})
+    chain = run_chain(study)
+    found = answer(Results(study, hazard=chain.hazard, **chain.stages))
+    # Both need 0.41 m, and the radius of curvature at 1 s is 0.25 m.
+    assert found.sentences[0].endswith("for the largest). 1 of them must not be used.")
 
 
 @pytest.mark.parametrize("stage", ["hazard", "demand", "reliability", "abacus"])

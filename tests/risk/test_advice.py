@@ -1,5 +1,14 @@
 import numpy as np
-from risk.problems import TARGET, ideal_scatter, make_levels, make_study, run_chain
+import pytest
+from risk.problems import (
+    TARGET,
+    TARGET_RATE,
+    ideal_scatter,
+    make_levels,
+    make_study,
+    run_chain,
+    true_value,
+)
 
 from isoabacus.notices import notices_of
 
@@ -51,6 +60,26 @@ def test_a_demand_that_is_only_checked_does_not_crowd_the_warnings():
     abacus = run_chain(make_study("probit_regression", limit_states=limits)).abacus
     assert abacus.design_status.values.tolist() == ["ok", "thresholds_too_large"]
     assert [(n.code, n.warning) for n in notices_of(abacus)] == [("no_design_value", False)]
+    assert notices_of(abacus)[0].message.startswith("1 of 1 design values (pier_top) are missing: ")
+
+
+@pytest.mark.parametrize("method", ["probit_regression", "mle"])
+@pytest.mark.parametrize(
+    ("thresholds", "verdict"),
+    [([0.1, 0.15, 0.2], "line: do not use them"), ([0.05, 2.0], "line. The"), ([0.3, 0.5], None)],
+)
+def test_a_line_is_checked_against_the_root_of_the_demand_hazard(method, thresholds, verdict):
+    levels = [0.02 * 2 ** (k / 2) for k in range(17)]
+    chain = run_chain(make_study(method, levels=levels, limit_states={"bearing_pier": thresholds}))
+    truth = true_value(TARGET_RATE)
+    assert chain.abacus.design_value_direct.item() == pytest.approx(truth, rel=1e-4)
+    if verdict is None:
+        assert "line_disagrees" not in chain.said
+    else:
+        assert (
+            f"{chain.abacus.design_value.item() / truth:.2f} times" in chain.said["line_disagrees"]
+        )
+        assert verdict in chain.said["line_disagrees"]
 
 
 def test_large_scale_factors_and_a_demand_that_is_not_lognormal():

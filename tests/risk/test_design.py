@@ -52,6 +52,28 @@ def test_between_grid_points(results):
     assert [notice.code for notice in notices_of(answer)] == ["interpolated"]
 
 
+@pytest.mark.parametrize("others", [{}, {"pier_period": 0.1}])
+def test_the_radius_between_grid_points_is_that_of_the_point(others):
+    study = make_study(model={"isolation_period": [1, 2], "pier_period": [0.1, 0.2]})
+    chain = run_chain(study)
+    results = Results(study, hazard=chain.hazard, **chain.stages)
+    answer = design_values(results, TARGET, parameters={"isolation_period": 1.5, **others})
+    radius = 9.81 * (1.5 / (2 * np.pi)) ** 2
+    np.testing.assert_allclose(answer.displacement_over_radius, answer.design_value / radius)
+
+
+def test_the_table_marks_values_that_must_not_be_used(tmp_path):
+    results = finished("probit_regression", limit_states={"bearing_pier": [0.1, 0.15, 0.2]})
+    for name, dataset in results.datasets.items():
+        write_dataset(dataset, tmp_path / f"{name}.nc", results.study)
+    app = typer.Typer()
+    app.command()(command)
+    point = [str(tmp_path), "pier_period=0.2", "mass_ratio=0.1", "--probability"]
+    # The true values are 0.44 m, past the thresholds, and 0.16 m, among them.
+    assert CliRunner().invoke(app, [*point, "0.0015"]).output.count("§") == 2
+    assert "§" not in CliRunner().invoke(app, [*point, "0.03"]).output
+
+
 def test_a_neighbour_with_no_value_leaves_none_in_between():
     weak = (np.array(MODEL["pier_period"]) > 0.3)[:, None, None, None]
     results = finished(status=lambda im: weak & (im > 0.15))

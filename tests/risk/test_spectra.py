@@ -33,6 +33,20 @@ def test_spectra_and_the_abacus_agree(chain):
         np.testing.assert_allclose(spectra[f"spectrum{end}"], found, rtol=1e-3)
 
 
+def test_one_quantity_has_one_interval_where_the_hazard_curve_has_a_knee():
+    study = make_study(model=MODEL, spectra=SPECTRA, design={"target": {"annual_rate": 1e-4}})
+
+    def yielding(im):
+        elastic = im * np.exp(ideal_scatter(12))
+        return np.where(elastic > 0.25, 4 * elastic, elastic)
+
+    chain = run_chain(study, make_levels(study, yielding))
+    spectra = uniform_rate_spectra(chain.demand, chain.hazard, study)
+    for end in ("_low", "_high"):
+        found = spectra[f"spectrum{end}"].sel(demand="bearing_pier", rate=1e-4)
+        np.testing.assert_allclose(found, chain.abacus[f"design_value{end}"][0], rtol=1e-9)
+
+
 def test_what_two_systems_share_cancels_in_their_ratio(chain):
     spectra = chain.spectra.sel(demand="pier_top", rate=0.008)
     assert (spectra.spectrum_high > 1.15 * spectra.spectrum_low).all()

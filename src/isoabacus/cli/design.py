@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 JSON_FORMAT = 1
+_ENDS = ("", "_low", "_high")
 
 
 def command(
@@ -94,9 +95,11 @@ def _finite(value: Any) -> Any:
 
 
 def _show(answer: xr.Dataset) -> None:
+    import numpy as np
     from rich.console import Console
 
     from isoabacus.report import text
+    from isoabacus.report.cautions import signs, with_meanings
     from isoabacus.report.content import Grid
     from isoabacus.report.terminal import plain, table
 
@@ -114,19 +117,24 @@ def _show(answer: xr.Dataset) -> None:
         "not simulated",
         "hazard extrapolated",
     ]
+    dims, shape = list(map(str, answer["design_status"].dims)), answer["design_status"].shape
+    marks = [signs(answer, dict(zip(dims, index, strict=True))) for index in np.ndindex(shape)]
     body = [
         [
             text.with_units(row["demand"], row["units"]),
             *(f"{row['parameters'][name]:g}" for name in swept),
-            text.interval(*(row[f"design_value{end}"] for end in ("", "_low", "_high")))
+            " ".join([text.interval(*(row[f"design_value{end}"] for end in _ENDS)), *marked])
             if row["design_status"] == "ok"
             else text.words(row["design_status"]),
             text.percent(row["share_unsimulated"]),
             text.percent(row["share_extrapolated_hazard"]),
         ]
-        for row in rows
+        for row, marked in zip(rows, marks, strict=True)
     ]
-    note = "The last two columns are shares of each value's risk."
+    note = with_meanings(
+        "The last two columns are shares of each value's risk.",
+        (sign for marked in marks for sign in marked),
+    )
     if label := data_label(notices):
         console.print(plain(f"Based on {label}.", "bold red"))
     console.print(

@@ -148,8 +148,9 @@ def _add_reliability(found: Answer, reliability: xr.Dataset) -> None:
         header += ["Target", "Verdict"]
         verdicts = reliability["verdict"].values[judged].reshape(len(judged), -1)
         passing = int((verdicts == "pass").all(axis=0).sum())
+        checked = listed(map(words, dict.fromkeys(reliability["limit_demand"].values[judged])))
         found.sentences.append(
-            f"Every limit state's target is met in {passing:,} of {counted(count, 'system')}."
+            f"Every target on {checked} is met in {passing:,} of {counted(count, 'system')}."
         )
         if reliability["target_in_interval"].any():
             note += " Close: the target lies within the interval."

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
+from isoabacus.report.cautions import signs, unusable_count, with_meanings
 from isoabacus.report.content import Answer, Grid
 from isoabacus.report.facets import Sweep, Where
 from isoabacus.report.text import (
@@ -31,12 +32,7 @@ from isoabacus.report.view import (
     status_note,
     target_text,
 )
-from isoabacus.risk.advice import FAR_OUTSIDE
 
-_SIGNS = {
-    "†": "More than the radius of curvature: no such bearing can exist.",
-    "‡": "Read from the line far outside its limit states: do not use it.",
-}
 _MOST_ROWS = 16
 _GROUPED_ROWS = 12
 
@@ -102,14 +98,15 @@ def _sentence(abacus: xr.Dataset, demand: int, which: Quantity, target: float) -
     value, ends = at(abacus, "design_value", worst), bounds(abacus, "design_value", worst)
     band = quantity(f"{number(ends[0])} to {number(ends[1])}", which.units)
     band = "no interval" if np.isnan(ends).all() else f"{interval_name(abacus)} {band}"
-    unusable = bool(_signs(abacus, _Group([], where, worst)))
+    unusable = unusable_count(abacus, where)
     if values.size == 1:
         caution = " It must not be used." * unusable
         return f"{start} {quantity(number(value), which.units)} ({band}).{caution}"
     count = counted(int(np.isfinite(values).sum()), "system")
     extent = quantity(span(values), which.units)
-    caution = ", which must not be used" * unusable
-    return f"{start} {extent} over {count} ({band} for the largest{caution})."
+    share = "They" if unusable == np.isfinite(values).sum() else f"{unusable:,} of them"
+    caution = f" {share} must not be used." * bool(unusable)
+    return f"{start} {extent} over {count} ({band} for the largest).{caution}"
 
 
 def _values(
@@ -136,11 +133,9 @@ def _values(
                 "share_extrapolated_hazard",
             )
         )
-        text = interval(value, low, high) + "".join(f" {sign}" for sign in _signs(abacus, group))
+        text = " ".join([interval(value, low, high), *signs(abacus, group.largest)])
         return [*least, text, percent(unsimulated), percent(extrapolated)]
 
-    for sign in sorted({sign for group in groups for sign in _signs(abacus, group)}):
-        note = f"{note.strip()} {sign} {_SIGNS[sign]}"
     value = f"{'Largest' if size > 1 else 'Value'} ({interval_name(abacus)})"
     return Grid(
         f"{which.label}: design value",
@@ -152,19 +147,9 @@ def _values(
             "Risk from extrapolated hazard",
         ],
         [group.labels + cells(group) for group in groups],
-        note.strip(),
+        with_meanings(note, (sign for group in groups for sign in signs(abacus, group.largest))),
         len(header),
     )
-
-
-def _signs(abacus: xr.Dataset, group: _Group) -> list[str]:
-    """What marks a value that must not be used."""
-    if group.largest is None:
-        return []
-    ratio, reach = (
-        at(abacus, n, group.largest) for n in ("displacement_over_radius", "line_reach")
-    )
-    return [sign for sign, applies in (("†", ratio >= 1), ("‡", reach > FAR_OUTSIDE)) if applies]
 
 
 def _by_tail(

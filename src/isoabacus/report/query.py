@@ -11,7 +11,8 @@ from isoabacus.report.facets import Sweep
 from isoabacus.report.text import capital, typeset
 from isoabacus.report.view import Systems, interval_name, largest, limit_states, quantities
 from isoabacus.results import Results
-from isoabacus.risk.advice import FAR_OUTSIDE, PENDULUM_LIMIT, SHARE_LIMIT
+from isoabacus.risk.advice import FAR_OUTSIDE, METHOD_GAP, PENDULUM_LIMIT, SHARE_LIMIT
+from isoabacus.risk.direct import read_curve
 from isoabacus.risk.status import Outcome, explain
 from isoabacus.study.config import Study
 from isoabacus.study.systems import curvature_radius
@@ -127,7 +128,24 @@ def _flags(
         flags[f"{outside} See fragility.method."] = (value < first) | (value > last)
         far = f"This is over {FAR_OUTSIDE:g} times the largest limit state: do not use it."
         flags[far] = value > FAR_OUTSIDE * last
+        short = f"The method direct gives over {METHOD_GAP:g} times this: do not use it."
+        flags[short] = value * METHOD_GAP < _direct_curve(abacus, reliability)
     return flags
+
+
+def _direct_curve(abacus: xr.Dataset, reliability: xr.Dataset) -> xr.DataArray:
+    """The demand hazard curves, read at the probabilities of the design curves."""
+    curves = reliability.sel(demand=abacus["demand"].values)
+    value, rate, collapse = (
+        curves[name]
+        .broadcast_like(curves["demand_value"])
+        .values.reshape(-1, curves.sizes["point"])
+        for name in ("demand_value", "demand_hazard", "collapse_rate")
+    )
+    rates = -np.log1p(-abacus["probability"].values) / abacus.attrs["years"]
+    standing = (rate - collapse)[..., None]
+    roots = [read_curve(np.log(value), standing, goal - collapse[:, :1]) for goal in rates]
+    return abacus["design_curve"].copy(data=np.hstack(roots).reshape(abacus["design_curve"].shape))
 
 
 def _stacked(arrays: list[xr.DataArray | None], like: xr.DataArray) -> xr.DataArray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -67,6 +68,7 @@ def design_abacus(
         rates = np.append(targets[block.row], -np.log1p(-grid) / years)
         sizes = _sizes(block, fragility, rates)
         found = _values(block, fragility, reliability, rates, sizes)
+        found["design_value_direct"] = solve_sizes(block, block.quadrature(), rates[:1]).value[:, 0]
         found |= _drivers(block, sizes.risk[:, 0])
         found |= _by_tail(block, fragility, hazard, rates[:1])
         arrays.put(block.row, block.systems, found)
@@ -105,7 +107,9 @@ def _values(
     """The design value and the design curve with their bounds and shares, and the line."""
     direct = fragility.attrs["method"] == "direct"
     if direct:
-        low, high, failed = solved_bounds(block, reliability, rates, sizes.value)
+        low, high, failed = solved_bounds(
+            block, partial(block.take, reliability), rates, sizes.value
+        )
     else:
         low, high, failed = read_bounds(block, reliability, rates)
     rate = block.take(reliability, "annual_rate")[..., None]
@@ -166,6 +170,7 @@ def _fields(study: Study) -> dict[str, Field]:
     return {
         "design_value": Field(each, DEMAND_UNITS, "demand exceeded with the target probability"),
         "design_status": Field(each, "1", "status of the design value"),
+        "design_value_direct": Field(each, DEMAND_UNITS, "root of the demand hazard curve"),
         "target_probability": Field(("demand",), "1", "accepted probability in the design life"),
         "target_rate": Field(("demand",), "1/year", "accepted annual rate"),
         "slope": Field(each, "1/demand_units", "slope of ln(probability) on the threshold"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,6 +27,9 @@ SCALE_LIMIT, SCALE_WARNING = 4.0, 10.0
 FIT_ERROR_LIMIT = 0.2
 LINE_R_SQUARED_LIMIT = 0.95
 FAR_OUTSIDE = 2.0
+METHOD_GAP = 1.25
+"""Factor between a line's value and the demand hazard curve's root, from the same runs. Where the
+hazard falls as the cube of the intensity, a size short by this much doubles the risk."""
 FEW_RECORDINGS = 10
 RATE_THAT_MATTERS = 1e-6
 """Per year. A rarer limit state is nearly all extrapolation, and decides nothing."""
@@ -33,7 +37,7 @@ RATE_THAT_MATTERS = 1e-6
 
 def fragility_notices(fragility: xr.Dataset, study: Study) -> Iterator[Notice]:
     """Fits that fail or fit badly, and intervals that rest on little."""
-    yield from _statuses(fragility["fit_status"], "no_fragility", "fragility curve")
+    yield from _statuses(fragility["fit_status"], "no_fragility", "fragility curves")
     error = fragility["fit_error"]
     if (poor := error > FIT_ERROR_LIMIT).any() and study.fragility.method != "direct":
         yield Notice(
@@ -87,7 +91,7 @@ def reliability_notices(
 
 def spectra_notices(spectra: xr.Dataset, demand: xr.Dataset, study: Study) -> Iterator[Notice]:
     """Ordinates that are missing, or rest on extrapolation."""
-    yield from _statuses(spectra["status"], "no_spectrum", "spectral ordinate")
+    yield from _statuses(spectra["status"], "no_spectrum", "spectral ordinates")
     yield from _extrapolations(spectra, "spectral ordinates", demand, study)
 
 
@@ -109,18 +113,15 @@ def abacus_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> list
     notices = list(_design_notices(abacus.isel(demand=~checked), demand, study))
     codes = {notice.code for notice in notices}
     others = _design_notices(abacus.isel(demand=checked), demand, study)
-    names = ", ".join(abacus["demand"].values[checked])
-    return notices + [
-        Notice(notice.code, f"Of {names} alone: {notice.message}", warning=False)
-        for notice in others
-        if notice.code not in codes
-    ]
+    return notices + [replace(n, warning=False) for n in others if n.code not in codes]
 
 
 def _design_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> Iterator[Notice]:
     status = abacus["design_status"]
     status = status.isel(demand=abacus["target_rate"].notnull().values)
-    yield from _statuses(status, "no_design_value", "design value")
+    if study.fragility.method != "direct":
+        yield from _against_direct(abacus, study)
+    yield from _statuses(status, "no_design_value", "design values")
     yield from _pendulum(abacus, study)
     yield from _extrapolations(abacus, "design values", demand, study)
     if study.fragility.method != "direct":
@@ -156,7 +157,7 @@ def _design_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> Ite
         )
         yield Notice(
             "not_lognormal",
-            f"For {_count(poor, value)}{_of(poor)}, the runs that drive the risk are not "
+            f"For {_count(poor, value)}, the runs that drive the risk are not "
             f"lognormal: their distribution is up to {float(distance.max()):.2f} from it, where "
             f"chance explains {limit:.2f}. {remedy}",
             warning=study.fragility.method != "mle",
@@ -206,6 +207,23 @@ def _tails(result: xr.Dataset) -> str:
     return f" Another tail multiplies them by {', and by '.join(effects)}." if effects else ""
 
 
+def _against_direct(abacus: xr.Dataset, study: Study) -> Iterator[Notice]:
+    """What the fitted curves and the line do to the answer, which no interval shows."""
+    ratio = abacus["design_value"] / abacus["design_value_direct"]
+    short, ample = ratio * METHOD_GAP < 1, ratio > METHOD_GAP
+    if not (gap := short if short.any() else ample).any():
+        return
+    message = (
+        f"{_count(gap, ratio)} are {_span(ratio, gap, '.2f')} times what the same runs give with "
+        f"no fitted curve or line{': do not use them' if short.any() else ''}. "
+    )
+    if short.any() and ample.any():
+        message += f"Another {int(ample.sum()):,} are {_span(ratio, ample, '.2f')} times it. "
+    levels = "" if study.intensity.levels == "auto" else " and `intensity.levels: auto`"
+    remedy = f"The intervals do not cover this. Set `fragility.method: direct`{levels}."
+    yield Notice("line_disagrees", message + remedy)
+
+
 def _line(abacus: xr.Dataset) -> Iterator[Notice]:
     value, r_squared = abacus["design_value"], abacus["r_squared"]
     if (outside := abacus["line_extrapolated"]).any():
@@ -223,8 +241,10 @@ def _line(abacus: xr.Dataset) -> Iterator[Notice]:
     if (bent := (r_squared < LINE_R_SQUARED_LIMIT) & value.notnull()).any():
         yield Notice(
             "poor_line_fit",
-            f"{_count(bent, value)}{_of(bent)} are read from a line that fits its points poorly "
+            f"{_count(bent, value)} are read from a line that fits its points poorly "
             f"(R² of {_span(r_squared, bent, '.2f')}). Set `fragility.method: direct`.",
+            # Where the root is known, the comparison with it says whether the bend matters.
+            warning=bool((bent & abacus["design_value_direct"].isnull()).any()),
         )
 
 
@@ -253,23 +273,23 @@ def _radius_settings(study: Study) -> str:
 
 def _statuses(status: xr.DataArray, code: str, subject: str) -> Iterator[Notice]:
     causes = [
-        f"For {int((status == name).sum()):,}{_of(status == name)}, {explain(name)}."
+        f"{_count(status == name, status, subject)} are missing: {explain(name)}."
         for name in sorted(set(status.values.ravel()) - {"ok"})
     ]
     if causes:
-        missing = f"{int((status != 'ok').sum()):,} of {status.size:,} cases"
-        yield Notice(code, f"There is no {subject} in {missing}. {' '.join(causes)}")
+        yield Notice(code, " ".join(causes))
 
 
 def _count(these: xr.DataArray, known: xr.DataArray, subject: str = "design values") -> str:
-    return f"{int(these.sum()):,} of {int(known.notnull().sum()):,} {subject}"
+    return f"{int(these.sum()):,} of {int(known.notnull().sum()):,} {subject}{_of(these)}"
 
 
 def _of(these: xr.DataArray) -> str:
-    """The demands concerned, in brackets after a space."""
+    """The demands concerned, in brackets after a space, unless they are all of several."""
     names = these["limit_demand" if "limit_state" in these.dims else "demand"]
     concerned = these.any([dim for dim in these.dims if dim not in names.dims])
-    return f" ({', '.join(dict.fromkeys(names.values[concerned.values]))})"
+    listed = dict.fromkeys(names.values[concerned.values])
+    return "" if len(listed) == len(set(names.values)) > 1 else f" ({', '.join(listed)})"
 
 
 def _span(values: xr.DataArray, these: xr.DataArray, style: str) -> str:

@@ -62,6 +62,7 @@ def design_values(
     answer = corners.drop_dims("probability")
     for name, value in point.items():
         answer = _between(answer, name, value)
+    answer["displacement_over_radius"] = _over_radius(answer, study)
     answer.attrs = {key: value for key, value in corners.attrs.items() if key != "notices"}
     inputs = (results.demand, results.step_check, results.elastic_design, hazard, results.records)
     notices = [
@@ -134,6 +135,21 @@ def _between(corners: xr.Dataset, name: str, value: float) -> xr.Dataset:
             values = np.where(array.values == "ok", last[key].values, array.values)
         result[key] = array.copy(data=values)
     return result.assign_coords({name: ((), value, corners[name].attrs)})
+
+
+def _over_radius(answer: xr.Dataset, study: Study) -> xr.DataArray:
+    """The ratio to the radius at the point itself, which is not linear in the parameters."""
+    value = answer["design_value"]
+    swept = xr.broadcast(*(value[name] for name in study.swept))
+    shape = value.shape[1:]
+    values = study.fixed | study.means | dict(zip(study.swept, swept, strict=True))
+    flat = {name: np.broadcast_to(v, shape).astype(float).ravel() for name, v in values.items()}
+    declared = {demand.name: demand.radius for demand in study.structure.demands}
+    radii = [
+        radius(flat).reshape(shape) if (radius := declared[name]) else np.full(shape, np.nan)
+        for name in value["demand"].values
+    ]
+    return answer["displacement_over_radius"].copy(data=value.values / np.stack(radii))
 
 
 def _beyond_levels(answer: xr.Dataset, study: Study) -> list[Notice]:

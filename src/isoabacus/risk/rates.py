@@ -65,3 +65,22 @@ def resampled_collapse_rate(block: Block) -> Array:
     if not block.estimate.moments.collapses.any():
         return np.zeros((len(block.systems), block.evidence.bootstrap.weights.shape[1]))
     return block.resampled.model.collapse_rate(block.quadrature())
+
+
+def demand_hazard(block: Block, collapse: Array) -> dict[str, Array]:
+    """Each system's demand hazard curve and rate of collapse, with their bounds."""
+    evidence, quadrature, model = block.evidence, block.quadrature(), block.estimate.model
+    hazard = model.at(quadrature)
+    log_value = curve_points(block)
+    log_value = np.where(block.estimate.direct_status == Outcome.OK, log_value, np.nan)
+    standing = hazard.standing_risk(log_value).sum(axis=-1)
+    resampled = resampled_standing_rate(block, log_value, standing) + collapse[:, None]
+    rate = model.collapse_rate(quadrature)
+    # A rate of collapse needs no standing runs, but it does need records and levels to differ.
+    supported = min(len(evidence.levels), len(evidence.bootstrap.weights)) > 1
+    rate = rate if supported else np.full_like(rate, np.nan)
+    return {
+        "demand_value": np.exp(log_value),
+        **evidence.bootstrap.interval("demand_hazard", standing + rate, resampled),
+        **evidence.bootstrap.interval("collapse_rate", rate[:, 0], collapse),
+    }

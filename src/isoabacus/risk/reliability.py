@@ -22,7 +22,7 @@ from isoabacus.risk.layout import (
     share_fields,
 )
 from isoabacus.risk.rates import (
-    curve_points,
+    demand_hazard,
     probability_in,
     resampled_collapse_rate,
     resampled_fitted_rate,
@@ -70,7 +70,7 @@ def integrate_risk(
     curves = Collector(len(names), evidence.systems.size)
     for block in evidence.blocks(names):
         collapse = resampled_collapse_rate(block)
-        curve = _demand_hazard(block, collapse)
+        curve = demand_hazard(block, collapse)
         if not direct:
             curve["resampled_slope"] = curve["resampled_intercept"] = np.full_like(
                 collapse, np.nan, np.float32
@@ -123,24 +123,6 @@ def _direct(block: Block, collapse: Array) -> tuple[Array, Array]:
     ok = block.estimate.direct_status[..., None] == Outcome.OK
     risk = np.where(ok, standing + hazard.collapsed[:, None], np.nan)
     return np.ascontiguousarray(risk.swapaxes(0, 1)), resampled.swapaxes(0, 1) + collapse
-
-
-def _demand_hazard(block: Block, collapse: Array) -> dict[str, Array]:
-    evidence, quadrature, model = block.evidence, block.quadrature(), block.estimate.model
-    hazard = model.at(quadrature)
-    log_value = curve_points(block)
-    log_value = np.where(block.estimate.direct_status == Outcome.OK, log_value, np.nan)
-    standing = hazard.standing_risk(log_value).sum(axis=-1)
-    resampled = resampled_standing_rate(block, log_value, standing) + collapse[:, None]
-    rate = model.collapse_rate(quadrature)
-    # A rate of collapse needs no standing runs, but it does need records and levels to differ.
-    supported = min(len(evidence.levels), len(evidence.bootstrap.weights)) > 1
-    rate = rate if supported else np.full_like(rate, np.nan)
-    return {
-        "demand_value": np.exp(log_value),
-        **evidence.bootstrap.interval("demand_hazard", standing + rate, resampled),
-        **evidence.bootstrap.interval("collapse_rate", rate[:, 0], collapse),
-    }
 
 
 def _verdicts(rates: Collector, study: Study) -> dict[str, NDArray[Any]]:

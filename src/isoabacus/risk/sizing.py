@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -90,18 +91,18 @@ def solve_sizes(block: Block, quadrature: Quadrature, rates: Array) -> Sizes:
 
 @np.errstate(invalid="ignore", divide="ignore")
 def solved_bounds(
-    block: Block, reliability: xr.Dataset, rates: Array, estimate: Array
+    block: Block, take: Callable[[str], Array], rates: Array, estimate: Array
 ) -> tuple[Array, Array, Array]:
     """Bounds on those roots, and the share of resamples with none, for each (system, rate).
 
     A resample's root is under x exactly when its rate at x is under the target. So the bounds
-    are the roots of the band around the demand hazard curve.
+    are the roots of the band around the demand hazard curve, whose arrays `take` gives by name.
     """
-    log_value = np.log(block.take(reliability, "demand_value"))
+    log_value = np.log(take("demand_value"))
     read = {}
     for end in ("", "_low", "_high"):
-        collapse = block.take(reliability, f"collapse_rate{end}")[:, None]
-        curve = block.take(reliability, f"demand_hazard{end}")
+        collapse = take(f"collapse_rate{end}")[:, None]
+        curve = take(f"demand_hazard{end}")
         value = read_curve(log_value, (curve - collapse)[..., None], rates - collapse)
         unbounded = ((curve == 0) | (curve == np.inf)).all(axis=1)[:, None]
         read[end] = np.where(unbounded, curve[:, :1], value)

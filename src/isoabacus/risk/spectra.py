@@ -12,6 +12,7 @@ from isoabacus.models.base import Array
 from isoabacus.notices import attach_notices
 from isoabacus.risk.advice import spectra_notices
 from isoabacus.risk.blocks import Block, Evidence
+from isoabacus.risk.bootstrap import with_bounds
 from isoabacus.risk.direct import read_curve
 from isoabacus.risk.layout import (
     DEMAND_UNITS,
@@ -23,8 +24,13 @@ from isoabacus.risk.layout import (
     demand_coords,
     share_fields,
 )
-from isoabacus.risk.rates import curve_points, resampled_collapse_rate, resampled_standing_rate
-from isoabacus.risk.sizing import solve_sizes
+from isoabacus.risk.rates import (
+    curve_points,
+    demand_hazard,
+    resampled_collapse_rate,
+    resampled_standing_rate,
+)
+from isoabacus.risk.sizing import solve_sizes, solved_bounds
 from isoabacus.risk.status import to_names
 
 if TYPE_CHECKING:
@@ -57,9 +63,12 @@ def uniform_rate_spectra(demand: xr.Dataset, hazard: xr.Dataset, study: Study) -
         resampled = np.empty((systems.size, len(rates), study.bootstrap.resamples), np.float32)
         for block in evidence.blocks([name]):
             sizes = solve_sizes(block, block.quadrature(), rates)
-            resampled[block.systems] = _resampled(block, rates, sizes.value)
+            curve = demand_hazard(block, resampled_collapse_rate(block))
+            low, high, _ = solved_bounds(block, curve.__getitem__, rates, sizes.value)
+            if config.ratio_to:
+                resampled[block.systems] = _resampled(block, rates, sizes.value)
             found: dict[str, NDArray[Any]] = {
-                **bootstrap.interval("spectrum", sizes.value, resampled[block.systems]),
+                **with_bounds("spectrum", sizes.value, low, high),
                 **block.quadrature().shares(sizes.risk),
                 "status": sizes.status,
             }

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from report.studies import AWKWARD, BRIDGE, BUILDING, analyse
 from rich.console import Console
-from risk.problems import make_study, run_chain
+from risk.problems import ideal_scatter, make_levels, make_study, run_chain
 
 from isoabacus.hazard.build import build_hazard
 from isoabacus.report.answer import answer
@@ -21,6 +21,7 @@ from isoabacus.report.tables import write_tables
 from isoabacus.report.text import interval
 from isoabacus.results import DATASETS, Results
 from isoabacus.risk.capacity import capacity, capacity_fragility, capacity_reliability
+from isoabacus.risk.spectra import uniform_rate_spectra
 from isoabacus.study.loader import load_study
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:isoabacus.report")
@@ -88,6 +89,17 @@ def test_the_answer_counts_the_values_that_must_not_be_used():
     found = answer(Results(study, hazard=chain.hazard, **chain.stages))
     # Both need 0.41 m, and the radius of curvature at 1 s is 0.25 m.
     assert found.sentences[0].endswith("for the largest). 1 of them must not be used.")
+
+
+def test_the_peak_of_a_ratio_is_never_the_reference_itself():
+    model = {"pier_period": [0.1, 0.2], "mass_ratio": [0.1, 0.2]}
+    asked = {"along": "pier_period", "rates": [1e-4], "ratio_to": {"mass_ratio": 0.1}}
+    study = make_study(model=model, spectra=asked)
+    scatter = np.array([[1.0, 0.5], [1.0, 0.8]])[..., None, None] * np.exp(ideal_scatter())
+    chain = run_chain(study, make_levels(study, lambda im: im * scatter))
+    spectra = uniform_rate_spectra(chain.demand, chain.hazard, study)
+    found = answer(Results(study, hazard=chain.hazard, spectra=spectra, **chain.stages))
+    assert "up to 0.800 times that with mass ratio = 0.1" in found.sentences[1]
 
 
 @pytest.mark.parametrize("stage", ["hazard", "demand", "reliability", "abacus"])

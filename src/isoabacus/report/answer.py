@@ -79,6 +79,9 @@ def _add_spectra(found: Answer, spectra: xr.Dataset, systems: Systems) -> None:
     along, sweeps = words(spectra.attrs["along"]), systems.sweeps
     titles = {"spectrum": f"Peaks of the uniform-rate spectra along {along}"}
     if "ratio" in spectra:
+        # The reference's ratio to itself is no finding, even when it is the largest.
+        compared = sum(spectra[name] != value for name, value in systems.compared.items())
+        spectra = spectra.assign(ratio=spectra["ratio"].where(compared))
         reference = words(spectra.attrs["ratio_to"])
         titles = {"ratio": f"Peaks of the uniform-rate spectra's ratio to {reference}", **titles}
     for name, title in titles.items():
@@ -86,7 +89,9 @@ def _add_spectra(found: Answer, spectra: xr.Dataset, systems: Systems) -> None:
         for demand, which in enumerate(quantities(spectra)):
             for k, rate in enumerate(spectra["rate"].values):
                 where = {"demand": demand, "rate": k}
-                if name == "ratio" and np.allclose(at(spectra, name, where), 1, rtol=1e-3):
+                values = at(spectra, name, where)
+                known = values[np.isfinite(values)]
+                if name == "ratio" and known.size and np.allclose(known, 1, rtol=1e-3):
                     continue
                 peak = largest(spectra, name, where)
                 label = which.label if name == "spectrum" else capital(which.long_name)

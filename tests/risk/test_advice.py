@@ -33,6 +33,14 @@ def test_each_extrapolation_names_its_remedy():
     assert chain.abacus.line_extrapolated.item()
 
 
+@pytest.mark.parametrize(("last", "warned"), [(0.2, True), (5.0, False)])
+def test_a_cap_that_holds_the_design_value_down_is_warned_of(last, warned):
+    hazard = make_study(points=(0.02, 0.1, last)).resolved()["hazard"] | {"tail": "cap"}
+    chain = run_chain(make_study(hazard=hazard))
+    assert ("capped_hazard" in chain.said) == warned
+    assert (chain.abacus.design_value.item() < 0.9 * true_value(TARGET_RATE)) == warned
+
+
 def test_advice_never_names_a_setting_that_is_in_force():
     study = make_study(levels="auto")
     said = run_chain(study, make_levels(study, levels=NARROW)).said

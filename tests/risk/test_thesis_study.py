@@ -40,6 +40,7 @@ def test_the_thesis_chain_warns_of_all_that_it_extrapolates(thesis):
         "unsimulated_intensity",
         "extrapolated_hazard",
         "line_extrapolated",
+        "line_disagrees",
         "bearing_cannot_exist",
     }
 

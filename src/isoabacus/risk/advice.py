@@ -26,6 +26,8 @@ SCALE_LIMIT, SCALE_WARNING = 4.0, 10.0
 """Median scale factors that earn a note, and a warning."""
 FIT_ERROR_LIMIT = 0.2
 LINE_R_SQUARED_LIMIT = 0.95
+CAP_GAP = 1.1
+"""Factor by which another tail may raise a design value that the hazard's cap holds down."""
 FAR_OUTSIDE = 2.0
 METHOD_GAP = 1.25
 """Factor between a line's value and the demand hazard curve's root, from the same runs. Where the
@@ -124,6 +126,7 @@ def _design_notices(abacus: xr.Dataset, demand: xr.Dataset, study: Study) -> Ite
     yield from _statuses(status, "no_design_value", "design values")
     yield from _pendulum(abacus, study)
     yield from _extrapolations(abacus, "design values", demand, study)
+    yield from _cap(abacus)
     if study.fragility.method != "direct":
         yield from _line(abacus)
     value = abacus["design_value"]
@@ -205,6 +208,18 @@ def _tails(result: xr.Dataset) -> str:
         if tail != result.attrs["hazard_tail"] and (ratio := ratios.sel(tail=tail)).notnull().any()
     ]
     return f" Another tail multiplies them by {', and by '.join(effects)}." if effects else ""
+
+
+def _cap(abacus: xr.Dataset) -> Iterator[Notice]:
+    """A cap leaves no risk beyond the hazard's points, so no share shows what it decides."""
+    ratio = abacus["design_value_by_tail"].max("tail") / abacus["design_value"]
+    if abacus.attrs["hazard_tail"] == "cap" and (held := ratio > CAP_GAP).any():
+        yield Notice(
+            "capped_hazard",
+            f"{_count(held, ratio)} are lower bounds: `hazard.tail: cap` takes the hazard's last "
+            f"point as the strongest shaking there can be.{_tails(abacus)} Choose another tail "
+            "unless the site has such a limit.",
+        )
 
 
 def _against_direct(abacus: xr.Dataset, study: Study) -> Iterator[Notice]:

@@ -42,8 +42,8 @@ limit_states:                        # radii in plan (m), and ductility. A colla
   bearing_total: [0.05, 0.10, 0.15, 0.20, 0.25, 0.30, 0.35, 0.40, 0.45, 0.50]
   ductility: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
 
-# The paper's method. It often makes the upper surface, which barely slips at these levels, larger
-# than the whole bearing. `direct`, with `levels: auto`, does not.
+# The paper's method. Its straight line makes the whole bearing much too small, often smaller than
+# its upper surface. To size a bearing, use `direct` with `levels: auto`.
 fragility: {method: probit_regression}
 
 hazard: {type: ntc, site: laquila, soil: B}

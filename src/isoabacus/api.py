@@ -12,7 +12,6 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from isoabacus.errors import InputError, RunError
-from isoabacus.files import read_json
 from isoabacus.notices import attach_notices, data_label
 from isoabacus.pipeline.folder import default_folder
 from isoabacus.pipeline.machine import usable_cores
@@ -45,7 +44,7 @@ def run(
     command = [sys.executable, "-P", "-m", "isoabacus", "run", str(Path(config).absolute())]
     command += [f"--{name}={value}" for name, value in options.items() if value is not None]
     done = subprocess.run(command, capture_output=True, text=True)
-    if done.returncode or not read_json(folder / "run.json").get("completed"):
+    if done.returncode:
         message = done.stderr.rpartition("Error: ")[2].strip()
         raise InputError(message) if done.returncode == 2 else RunError(message)
     return open_results(folder) if any(folder.glob("*.nc")) else Results(load_study(config))

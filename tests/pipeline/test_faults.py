@@ -8,6 +8,7 @@ from importlib.util import find_spec
 
 import psutil
 import pytest
+import xarray as xr
 from support.studies import (
     ISOABACUS,
     MINIATURE_RUNS,
@@ -23,6 +24,7 @@ from support.studies import (
     write_config,
 )
 
+from isoabacus import build_hazard, load_study
 from isoabacus.simulation.store import read_parts
 
 pytestmark = pytest.mark.xdist_group("faults")
@@ -85,9 +87,14 @@ def test_everything_killed_at_once(tmp_path, undisturbed):
     assert_resumes(tmp_path, undisturbed)
 
 
-def test_ctrl_c(tmp_path, undisturbed):
+@pytest.mark.parametrize(
+    ("send", "number"),
+    [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)],
+    ids=["ctrl-c", "kill"],
+)
+def test_being_asked_to_stop(tmp_path, undisturbed, send, number):
     controller = under_way(tmp_path, "--cores", 1)
-    os.killpg(controller.pid, signal.SIGINT)
+    send(controller.pid, number)
     said = controller.communicate()[0]
     assert controller.returncode == 1 and "Interrupted" in said and "Traceback" not in said
     assert_resumes(tmp_path, undisturbed)
@@ -105,6 +112,20 @@ def test_a_second_run_is_refused_while_the_first_is_alive(tmp_path, undisturbed)
     controller.communicate()
     assert controller.returncode == 0
     assert_same_runs(tmp_path / "out", undisturbed)
+
+
+def test_a_hazard_file_edited_during_a_run_does_not_reach_its_results(tmp_path):
+    table = (
+        "return period,Sa(2.0) (g),Sa(3.0) (g)\n50,{0}03,{0}02\n475,{0}1,{0}06\n2475,{0}2,{0}1\n"
+    )
+    (tmp_path / "hazard.csv").write_text(table.format("0."))
+    config = miniature(hazard={"type": "file", "files": "hazard.csv"}, intensity__damping=0.05)
+    expected = build_hazard(load_study(write_config(tmp_path, config)))
+    controller = start(*RUN, "--cores", 1, cwd=tmp_path)
+    wait_for(lambda: list(tmp_path.glob("out/work/run-*/invocation.json")), "the jobs to start")
+    (tmp_path / "hazard.csv").write_text(table.format("0.0"))
+    controller.communicate()
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "out" / "hazard.nc"), expected)
 
 
 def test_a_dying_rank(tmp_path, undisturbed):

@@ -102,7 +102,16 @@ def test_a_lock_is_found_in_its_results_folder_but_not_rerun_there(finished):
     lock = read_lock(out / "study.lock.yaml")
     with pytest.raises(InputError, match="fresh folder"):
         lay_out(lock, out / "study.lock.yaml", out, None)
-    assert lay_out(lock, out / "study.lock.yaml", finished / "again", None)[0].exists()
+    config, _ = lay_out(lock, out / "study.lock.yaml", finished / "again", None)
+    # An interrupted reproduction goes on where it is.
+    assert lay_out(lock, out / "study.lock.yaml", finished / "again", None)[0] == config
+
+
+def test_a_lock_that_was_cut_short_does_not_pass(finished):
+    out = finished / "results" / "mini"
+    lock = read_lock(out / "study.lock.yaml")
+    del lock.values["abacus.nc"]
+    assert not compare(lock, out).agrees
 
 
 def test_the_committed_lock_is_that_of_the_bridge_study():

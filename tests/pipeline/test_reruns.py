@@ -1,6 +1,7 @@
 """Only what changed is redone, with the numbers of a fresh run and no stale file."""
 
 import os
+import shutil
 
 import pytest
 from support.studies import (
@@ -8,12 +9,14 @@ from support.studies import (
     account,
     assert_same_runs,
     isoabacus,
+    miniature,
     parts,
     write_config,
     write_motion,
 )
 
 from isoabacus import load_study
+from isoabacus.models.dispatch import active_isa
 from isoabacus.pipeline.folder import Folder
 from isoabacus.pipeline.survey import survey
 
@@ -128,4 +131,39 @@ def test_damaged_files_are_found_named_and_recomputed(finished, edited, fresh, c
     done = isoabacus("run", "study.yaml", "--until", "gather", cwd=finished)
     assert all(path.name in done.stderr for path in damaged)
     assert account(out)["runs_computed"] > 0
+    assert_same_runs(out, fresh(edited(), finished))
+
+
+def test_stale_results_go_even_if_the_bookkeeping_was_deleted(finished, edited):
+    out = finished / "results" / "mini"
+    shutil.rmtree(out / "work")
+    (out / "work" / "run-notes").mkdir(parents=True)
+    write_config(finished, edited(hazard=None, design=None))
+    isoabacus("run", "study.yaml", "--until", "records", cwd=finished)
+    left = {path.name for path in out.iterdir()} - {".snakemake", "store", "work"}
+    assert left == {"records.nc", "run.json"} and (out / "work" / "run-notes").exists()
+
+
+def test_results_stand_without_their_store(finished):
+    shutil.rmtree(finished / "results" / "mini" / "store")
+    found = surveyed(finished)
+    assert (found.stale, found.runs_to_do, found.runs_stored) == ([], 0, 0)
+
+
+def test_replacing_another_configs_results_is_said(finished):
+    write_config(finished / "other site", miniature(hazard__soil="D"))
+    done = isoabacus("run", "other site/study.yaml", "--until", "config", cwd=finished)
+    assert "This replaces the results of the study in" in done.stderr
+
+
+def test_a_forced_instruction_set_uses_its_own_runs_alone(finished, edited, fresh, monkeypatch):
+    if active_isa() == "baseline":
+        pytest.skip("this machine has one instruction set")
+    out = finished / "results" / "mini"
+    with monkeypatch.context() as forced:
+        forced.setenv("ISOABACUS_ISA", "baseline")
+        isoabacus("run", "study.yaml", "--until", "gather", cwd=finished)
+        assert (account(out)["runs_computed"], account(out)["isa"]) == (ALL, "baseline")
+    isoabacus("run", "study.yaml", "--until", "gather", cwd=finished)
+    assert (account(out)["runs_computed"], account(out)["isa"]) == (0, active_isa())
     assert_same_runs(out, fresh(edited(), finished))

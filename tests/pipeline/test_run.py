@@ -85,6 +85,8 @@ def test_until_stops_after_a_stage_and_the_next_run_goes_on(tmp_path):
     isoabacus("run", "study.yaml", "--until", "records", cwd=tmp_path)
     assert [path.name for path in out.glob("*.nc")] == ["records.nc"]
     assert account(out)["runs_computed"] == 0
+    isoabacus("run", "study.yaml", "--", "--until", "hazard", cwd=tmp_path)
+    assert (account(out)["stages"], account(out)["completed"]) == (["hazard"], False)
     isoabacus("run", "study.yaml", "--until", "simulate", cwd=tmp_path)
     assert account(out)["runs_computed"] == MINIATURE_RUNS and not (out / "ida").exists()
     isoabacus("run", "study.yaml", "--until", "gather", "--", "--quiet", cwd=tmp_path)

@@ -4,7 +4,7 @@ from isoabacus.cli.summary import print_notices, say
 from isoabacus.cli.words import duration, shown, size
 from isoabacus.models.dispatch import active_isa
 from isoabacus.notices import notices_of
-from isoabacus.pipeline.forecast import disk_bytes, stage_seconds
+from isoabacus.pipeline.forecast import disk_bytes, memory_bytes, stage_seconds
 from isoabacus.pipeline.machine import Machine
 from isoabacus.pipeline.survey import STAGES, Survey
 from isoabacus.records.checks import scale_notices
@@ -32,12 +32,14 @@ def print_outlook(survey: Survey, machine: Machine, until: str = "report") -> No
                 f" × {len(campaign.records):,} records × {len(levels)} levels",
             ),
             ("Levels", f"{', '.join(f'{x:.3g}' for x in levels)} {study.intensity.units}"),
-            ("Runs stored", f"{campaign.runs - survey.runs_to_do:,}"),
+            ("Runs stored", f"{survey.runs_stored:,}"),
             ("Runs to do", f"{survey.runs_to_do:,}"),
             *(("", reason) for reason in survey.reasons_for_runs()),
         ]
     lines.append(("Stages to run", ", ".join(stages) or "none: the results are up to date"))
     lines += [("", reason) for reason in survey.changes + survey.damage]
+    if survey.replaces:
+        lines.append(("", f"they replace the results of the study in {shown(survey.replaces)}"))
     if "simulate" in stages:
         lines.append(("CPU time", f"{duration(survey.cpu_seconds)} in the {active_isa()} kernel"))
     if stages:
@@ -48,6 +50,7 @@ def print_outlook(survey: Survey, machine: Machine, until: str = "report") -> No
             place = f"on {machine.ranks} ranks" if machine.ranks else f"in {jobs} queued jobs"
         lines.append(("Wall time", f"about {duration(sum(seconds[s] for s in stages))} {place}"))
     lines.append(("Disk", f"about {size(disk_bytes(survey))}"))
+    lines.append(("Memory", f"about {size(memory_bytes(survey))} in the largest process"))
     for label, text in lines:
         say(f"{label:<15}{text}")
     print_notices(notices)

@@ -40,7 +40,7 @@ def run(
 ) -> None:
     from isoabacus.cli.outlook import print_outlook
     from isoabacus.cli.progress import showing_progress
-    from isoabacus.cli.summary import print_damage, print_summary
+    from isoabacus.cli.summary import print_findings, print_summary
     from isoabacus.pipeline.controller import Controller
     from isoabacus.pipeline.launch import run_snakemake
     from isoabacus.pipeline.machine import Machine, usable_cores
@@ -59,7 +59,7 @@ def run(
             return
         controller = Controller(found, machine, until)
         controller.claim()
-        print_damage(found)
+        print_findings(found)
         completed = False
         try:
             if extra:

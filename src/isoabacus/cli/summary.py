@@ -25,7 +25,14 @@ def print_notices(notices: Sequence[Notice]) -> None:
         print(textwrap.fill(text, width, subsequent_indent="  ", break_on_hyphens=False))
 
 
-def print_damage(survey: Survey) -> None:
+def print_findings(survey: Survey) -> None:
+    """What the user should hear before the run starts."""
+    if survey.replaces:
+        message = (
+            f"This replaces the results of the study in {shown(survey.replaces)}, whose runs stay "
+            "stored. To keep both, give each its own `name` or --out."
+        )
+        print(printable(message), file=sys.stderr)
     for fault in survey.damage:
         print(printable(f"{fault}, so it is computed again."), file=sys.stderr)
 

@@ -92,9 +92,9 @@ class DfpBuilding(KernelModel):
         Parameter("yield_displacement", "m", "yield displacement", optional=True, at_least=1e-6),
     )
     demands = (
+        _bearing("total", "bearing displacement"),
         _bearing("upper", "upper surface displacement"),
         _bearing("lower", "lower surface displacement"),
-        _bearing("total", "bearing displacement"),
         Demand("ductility", "1", "ductility"),
     )
     elastic_design = ElasticDesign(

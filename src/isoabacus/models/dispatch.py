@@ -36,6 +36,11 @@ def active_isa() -> str:
     return forced
 
 
+def forced_isa() -> str | None:
+    """The instruction set that the user insists on, if any."""
+    return active_isa() if os.environ.get("ISOABACUS_ISA") else None
+
+
 def load_kernel(name: str, isa: str | None = None) -> ModuleType:
     """A model's compiled module, for the active instruction set unless one is given."""
     return importlib.import_module(f"isoabacus._kernels.{name}_{isa or active_isa()}")

@@ -41,8 +41,12 @@ def compare(published: Lock, folder: Path) -> Verdict:
             gaps.append((gap, f"{name}: {variable} {words}"))
     gaps.sort(reverse=True)
     faults += [words for gap, words in gaps if gap > TOLERANCE]
-    if not gaps:
-        faults.append("the lock holds no values to compare with")
+    faults += [
+        f"the lock holds no values of {name}: {variable}, so it may be cut short"
+        for name, variables in rerun.values.items()
+        for variable in variables
+        if variable not in published.values.get(name, {})
+    ]
 
     if faults:
         lines = [f"Different: beyond the tolerance of {TOLERANCE:.1%}."]

@@ -9,14 +9,17 @@ from dataclasses import asdict
 from typing import Any
 
 from isoabacus import __version__
+from isoabacus.errors import InputError
 from isoabacus.files import PARTIAL_SUFFIX, relative_name, write_json
 from isoabacus.models.dispatch import active_isa
 from isoabacus.notices import Notice, data_label, notices_of
+from isoabacus.pipeline.identity import input_digests
 from isoabacus.pipeline.invocation import ENVIRONMENT_VARIABLE, Invocation
 from isoabacus.pipeline.machine import Machine
 from isoabacus.pipeline.ownership import owning, refuse_if_busy, this_process
 from isoabacus.pipeline.receipts import clear_stale
 from isoabacus.pipeline.survey import STAGES, Survey, stages_of
+from isoabacus.results import write_dataset
 from isoabacus.simulation.mpi import launcher
 from isoabacus.simulation.plan import Plan, make_plan
 from isoabacus.simulation.store import part_paths, read_parts
@@ -72,6 +75,8 @@ class Controller:
 
     def _read_inputs(self) -> None:
         prepared, hazard = self.survey.prepared, self.survey.hazard
+        if input_digests(self.survey.study) != self.invocation.inputs:
+            raise InputError("an input file changed while it was being read", hint="Run again.")
         notices: list[Notice] = prepared.record_notices if prepared else []
         self.invocation.record_notices = [asdict(notice) for notice in notices]
         self.invocation.data_label = data_label(notices + (notices_of(hazard) if hazard else []))
@@ -105,7 +110,7 @@ class Controller:
         survey, invocation = self.survey, self.invocation
         self.claim()
         self.started = True
-        for earlier in self.folder.work.glob("run-*"):
+        for earlier in self.folder.work.glob("run-" + "[0-9a-f]" * len(invocation.token)):
             shutil.rmtree(earlier, ignore_errors=True)
         for path in survey.damaged_parts:
             path.unlink(missing_ok=True)
@@ -113,7 +118,7 @@ class Controller:
             path.unlink(missing_ok=True)
         (self.folder.root / "run.json").unlink(missing_ok=True)
         clear_stale(self.folder, survey.current.values())
-        write_json(vars(survey.identity), self.folder.last_study)
+        write_json(vars(survey.identity) | {"base": invocation.base}, self.folder.last_study)
         if not jobs:
             return
         self._read_inputs()
@@ -121,6 +126,9 @@ class Controller:
             (invocation.scratch / name).mkdir(parents=True)
         if survey.prepared:
             survey.prepared.campaign.save(invocation.scratch)
+        if survey.hazard:
+            path = invocation.scratch / "hazard.nc"
+            write_dataset(survey.hazard, path, survey.study, invocation.data_label)
         if self._plan:
             self._plan.save(invocation.scratch)
         invocation.save()
@@ -153,14 +161,21 @@ class Controller:
         parts = read_parts(part_paths(survey.shelf, invocation.token)) if survey.shelf else []
         isas = {part.origin["isa"] for part in parts} or invocation.facts("gather").get("isa")
 
+        def written(stage: str) -> bool:
+            if stage == "simulate":
+                return bool(parts)
+            return (self.folder.root / invocation.output(stage)).exists()
+
+        stages = [stage for stage in self.stages_to_run if written(stage)]
+
         def counted(stage: str) -> int:
             return int(invocation.facts(stage).get("runs", 0)) if stage in invocation.stale else 0
 
         return {
             "format": RUN_FORMAT,
             "isoabacus_version": __version__,
-            "completed": completed,
-            "stages": self.stages_to_run,
+            "completed": completed and stages == self.stages_to_run,
+            "stages": stages,
             "runs_total": survey.runs_total,
             "runs_computed": sum(part.runs for part in parts),
             "runs_reused": survey.runs_total - survey.runs_to_do,

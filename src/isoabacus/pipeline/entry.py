@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import signal
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 from isoabacus.errors import InputError
@@ -27,8 +29,18 @@ class Entry:
     controller: Controller | None = None
 
     def start(self) -> None:
-        assert self.controller
-        self.controller.start()
+        controller = self.controller
+        assert controller
+        controller.start()
+
+        def terminate(number: int, frame: FrameType | None) -> None:
+            """Stop as on Ctrl-C. Snakemake's own handler would wait for the shards to finish."""
+            controller.ask_jobs_to_stop()
+            if callable(on_interrupt := signal.getsignal(signal.SIGINT)):
+                on_interrupt(number, frame)
+            raise KeyboardInterrupt
+
+        signal.signal(signal.SIGTERM, terminate)
 
     def finish(self, completed: bool) -> None:
         if self.controller and self.controller is not hosted:

@@ -40,6 +40,11 @@ class Folder:
         return self.work / "receipts"
 
     @property
+    def lists(self) -> Path:
+        """Which result files we wrote. Apart from the receipts, so that one of the two is left."""
+        return self.store / "written"
+
+    @property
     def logs(self) -> Path:
         return self.work / "logs"
 

@@ -14,7 +14,8 @@ START_SECONDS = 1.0
 SECONDS_PER_RUN = {"gather": 6e-8, "demand": 2e-7, "lock": 8e-8}
 SECONDS_PER_SYSTEM = {"fragility": 5e-3, "reliability": 5e-3, "abacus": 1e-2, "tables": 5e-3}
 FIGURES_SECONDS = 12.0
-REPORT_BYTES = 20e6
+REPORT_BYTES = 10e6
+PROCESS_BYTES = 200e6
 
 
 def stage_seconds(survey: Survey, machine: Machine) -> dict[str, float]:
@@ -43,5 +44,18 @@ def disk_bytes(survey: Survey) -> int:
     demands, levels = len(campaign.model.demands), len(campaign.levels)
     stored = 4 * (demands + 1) + 16 / levels
     gathered = 4 * demands + 1 + campaign.model.can_collapse
-    tallies = 30 * demands * campaign.runs / campaign.variants.samples
-    return math.ceil(campaign.runs * (stored + gathered) + tallies + REPORT_BYTES)
+    return math.ceil(campaign.runs * (stored + gathered) + 4 * _tally_bytes(survey) + REPORT_BYTES)
+
+
+def memory_bytes(survey: Survey) -> int:
+    """The peak of the largest process. It grows with the systems, and hardly with the samples."""
+    variants = survey.prepared.campaign.variants.count if survey.prepared else 0
+    return math.ceil(PROCESS_BYTES + max(2.5 * _tally_bytes(survey), 100 * variants))
+
+
+def _tally_bytes(survey: Survey) -> int:
+    """The tallies in demand.nc, to which the later results are roughly proportional."""
+    if not survey.prepared:
+        return 0
+    campaign = survey.prepared.campaign
+    return 24 * len(campaign.model.demands) * campaign.runs // campaign.variants.samples

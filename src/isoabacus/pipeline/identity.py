@@ -13,6 +13,7 @@ from isoabacus import __version__
 from isoabacus.errors import InputError
 from isoabacus.files import data_digest, file_digest
 from isoabacus.hazard.files import input_files as hazard_files
+from isoabacus.models.dispatch import forced_isa
 from isoabacus.records.checks import listing
 from isoabacus.records.files import input_files as record_files
 from isoabacus.resources import PACKAGE
@@ -38,20 +39,24 @@ class Identity:
 
 
 def identify(study: AnyStudy) -> Identity:
-    """Hash a study's inputs by content, so that no file's time or place matters."""
-    paths = hazard_files(study.hazard, study.base) if study.hazard else []
-    code = hashlib.sha256(data_digest(versions()).encode())
+    """Hash a study by content, so that no file's time or place matters."""
+    code = hashlib.sha256(data_digest([versions(), forced_isa()]).encode())
     if isinstance(study, Study):
-        paths = [*record_files(study.records, study.base), *paths]
         code.update(study.structure.numerics().encode())
     for source in sorted(PACKAGE.glob("**/*.*")):
         if source.suffix not in (".pyc", ".so") and source.is_file() and _is_code(source.parts):
             code.update(source.read_bytes())
+    return Identity(study.resolved(), input_digests(study), code.hexdigest())
+
+
+def input_digests(study: AnyStudy) -> dict[str, str]:
+    """The checksum of every file that the study reads."""
+    paths = record_files(study.records, study.base) if isinstance(study, Study) else []
+    paths += hazard_files(study.hazard, study.base)
     try:
-        inputs = {input_name(path, study.base): file_digest(path) for path in paths}
+        return {input_name(path, study.base): file_digest(path) for path in paths}
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", file=error.filename) from None
-    return Identity(study.resolved(), inputs, code.hexdigest())
 
 
 def input_name(path: Path, base: Path) -> str:
@@ -96,7 +101,7 @@ def differences(old: dict[str, Any], new: Identity) -> list[str]:
         if names:
             changes.append(f"input files {verb}: {listing(names)}")
     if old.get("code") != new.code:
-        changes.append("isoabacus or one of its libraries changed")
+        changes.append("isoabacus, one of its libraries or ISOABACUS_ISA changed")
     return changes
 
 

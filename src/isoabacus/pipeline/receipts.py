@@ -1,8 +1,8 @@
 """Receipts: what a finished stage wrote, and for which study.
 
 Snakemake sees receipts as the stages' inputs and outputs. A receipt is checked by content,
-never by time, and a stage that must be redone gets a receipt with a new name. Beside each
-lies a list of its files, written before they are moved into place, so that the files of a
+never by time, and a stage that must be redone gets a receipt with a new name. Each also
+has a list of its files, written before they are moved into place, so that the files of a
 stage that was killed half way are cleared as well.
 """
 
@@ -19,7 +19,7 @@ def publish(folder: Folder, staging: Path, receipt: Path, key: str, facts: dict[
     """Move a stage's finished files from `staging` into the results, and write its receipt."""
     staged = (p for p in staging.rglob("*") if p.is_file() and PARTIAL_SUFFIX not in p.suffixes)
     files = {relative_name(path, staging): file_digest(path) for path in sorted(staged)}
-    write_json({"files": files}, receipt.with_suffix(".list"))
+    write_json({"files": files}, folder.lists / receipt.name)
     for name in files:
         (folder.root / name).parent.mkdir(parents=True, exist_ok=True)
         (staging / name).replace(folder.root / name)
@@ -47,7 +47,7 @@ def clear_stale(folder: Folder, current: Collection[Path]) -> None:
     """Delete the other receipts and the files that they list. Nothing else is touched."""
     stems = {receipt.stem for receipt in current}
     keep = {name for receipt in current for name in read_json(receipt).get("files", {})}
-    for receipt in folder.receipts.iterdir():
+    for receipt in [*folder.receipts.glob("*.json"), *folder.lists.glob("*.json")]:
         if receipt.stem in stems:
             continue
         for name in read_json(receipt).get("files", {}).keys() - keep:

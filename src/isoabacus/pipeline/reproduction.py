@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from itertools import chain, count
 from pathlib import Path, PurePosixPath
 from typing import Any, Literal
 
@@ -12,6 +13,7 @@ from isoabacus.files import file_digest
 from isoabacus.pipeline.folder import Folder, default_folder
 from isoabacus.pipeline.identity import replace_paths
 from isoabacus.pipeline.lock import LOCK_FORMAT, dump_yaml
+from isoabacus.pipeline.ownership import owning
 from isoabacus.study.document import read_document
 from isoabacus.study.loader import parse_study
 from isoabacus.study.messages import explain
@@ -46,7 +48,7 @@ def read_lock(path: Path) -> Lock:
         if not isinstance(document.data, dict) or "lock_format" not in document.data:
             hint = "Give the study.lock.yaml of a results folder. A config runs with `run`."
             raise InputError("this is not a lock file", hint=hint)
-        if (version := document.data["lock_format"]) != LOCK_FORMAT:
+        if isinstance(version := document.data["lock_format"], int) and version > LOCK_FORMAT:
             cause = f"this version reads lock format {LOCK_FORMAT}, not {version}"
             raise InputError(cause, key=("lock_format",), hint="Upgrade isoabacus.")
         try:
@@ -70,32 +72,35 @@ def lay_out(lock: Lock, path: Path, out: Path | None, inputs: Path | None) -> tu
     """
     places = [inputs] if inputs else [path.parent, path.parent / lock.inputs_folder]
     sources = {name: _find_input(name, digest, places) for name, digest in lock.inputs.items()}
-    name = str(lock.config["name"])
-    folder = Folder((out or _unused(default_folder(f"{name}-reproduced"))).resolve())
-    folder.check()
-    if folder.root.exists() and any(folder.root.iterdir()):
-        cause = "a reproduction needs a fresh folder, and this one is in use"
-        raise InputError(cause, file=folder.root, hint="Give a new or empty folder with --out.")
-    folder.create()
-
     # The config lies deep enough for every `..` in a path to stay inside the folder.
     names = [PurePosixPath(os.path.normpath(name.lstrip("/"))) for name in sources]
     depth = max((name.parts.count("..") for name in names), default=0)
-    base = folder.root.joinpath("inputs", *["study"] * depth)
-    base.mkdir(parents=True)
-    for relative, source in zip(names, sources.values(), strict=True):
-        copy = Path(os.path.normpath(base / relative))
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(source, copy)
-    config = base / "reproduced-study.yaml"
-    local = replace_paths(lock.config, lambda pattern: pattern.lstrip("/"))
-    config.write_text(dump_yaml(local), encoding="utf-8")
+    config = Path("inputs", *["study"] * depth, "reproduced-study.yaml")
+    text = dump_yaml(replace_paths(lock.config, lambda pattern: pattern.lstrip("/"))).encode()
+
+    def usable(root: Path) -> bool:
+        """Fresh, or an unfinished reproduction of the same config."""
+        if not (root.is_dir() and any(root.iterdir())):
+            return True
+        same = (root / config).is_file() and (root / config).read_bytes() == text
+        return same and not (root / "report.html").exists()
+
+    first = default_folder(f"{lock.config['name']}-reproduced")
+    numbered = chain([first], (first.with_name(f"{first.name}-{n}") for n in count(2)))
+    folder = Folder((out or next(filter(usable, numbered))).resolve())
+    folder.check()
+    if not usable(folder.root):
+        cause = "a reproduction needs a fresh folder, and this one is in use"
+        raise InputError(cause, file=folder.root, hint="Give a new or empty folder with --out.")
+    with owning(folder):
+        config = folder.root / config
+        config.parent.mkdir(parents=True, exist_ok=True)
+        config.write_bytes(text)
+        for relative, source in zip(names, sources.values(), strict=True):
+            copy = Path(os.path.normpath(config.parent / relative))
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, copy)
     return config, folder
-
-
-def _unused(path: Path) -> Path:
-    numbered = (path.with_name(f"{path.name}-{number}") for number in range(2, 10**6))
-    return next(p for p in numbered if not p.exists()) if path.exists() else path
 
 
 def _find_input(name: str, digest: str, places: list[Path]) -> Path:

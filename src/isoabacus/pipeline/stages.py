@@ -5,6 +5,7 @@ Every job is a process, so each imports only what it needs.
 
 from __future__ import annotations
 
+import shutil
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -64,9 +65,9 @@ def records(job: Job) -> Facts:
 
 
 def hazard(job: Job) -> None:
-    from isoabacus.hazard.build import build_hazard
-
-    job.write(build_hazard(job.study), "hazard")
+    """The controller has built it: the user's files may have changed since their checksums."""
+    with atomic_path(job.staging / "hazard.nc") as path:
+        shutil.copyfile(job.invocation.scratch / "hazard.nc", path)
 
 
 def elastic_design(job: Job) -> Facts:

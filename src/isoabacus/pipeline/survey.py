@@ -66,6 +66,7 @@ class Survey:
     """`current` has the receipts of the stages that need not be redone.
 
     `damage` names stored files that fail their checksum; `changes` says what else is new.
+    `replaces` is the folder of another config, if that one made the present results.
     """
 
     study: AnyStudy
@@ -76,6 +77,7 @@ class Survey:
     damaged_parts: list[Path] = field(default_factory=list)
     damage: list[str] = field(default_factory=list)
     changes: list[str] = field(default_factory=list)
+    replaces: Path | None = None
 
     @property
     def stale(self) -> list[str]:
@@ -123,12 +125,19 @@ class Survey:
     def runs_to_do(self) -> int:
         return sum(gap.runs for gap in self.gaps)
 
+    @property
+    def runs_stored(self) -> int:
+        gaps = self.gaps if "gather" in self.stale else find_gaps(self.catalogue)
+        return self.runs_total - sum(gap.runs for gap in gaps)
+
     def reasons_for_runs(self) -> list[str]:
         """In words, why the runs to do are not in the store."""
         if not self.gaps or not self.shelf:
             return []
         campaign, tiles = self.catalogue.campaign, self.catalogue.tiles
         if not tiles:
+            if set(part_paths(self.shelf)) - set(self.damaged_parts):
+                return ["the stored runs are from another instruction set than ISOABACUS_ISA"]
             others = self.folder.store.glob(f"{campaign.model_type}-*")
             if any(part_paths(other) for other in others if other != self.shelf):
                 return ["the solver's settings or the kernel's numerics changed"]
@@ -159,7 +168,11 @@ def survey(study: AnyStudy, folder: Folder) -> Survey:
     """Compare a study with what its output folder holds, checking every file's content."""
     folder.check()
     found = Survey(study, folder, identify(study))
-    found.changes = differences(read_json(folder.last_study), found.identity)
+    last = read_json(folder.last_study)
+    found.changes = differences(last, found.identity)
+    source = Path(last.get("base", study.base))
+    if found.changes and source.is_dir() and not source.samefile(study.base):
+        found.replaces = source
     if isinstance(study, Study):
         found.shelf = folder.store / shelf_name(study.structure, study.solver.stepping)
         found.damaged_parts = damaged_parts(found.shelf)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from isoabacus.files import data_digest
 from isoabacus.models.base import Model, Stepping
+from isoabacus.models.dispatch import active_isa, forced_isa
 from isoabacus.records.record import Record
 from isoabacus.records.spectra import intensity
 from isoabacus.simulation.campaign import Campaign
@@ -57,16 +58,21 @@ def read_parts(paths: Iterable[Path]) -> list[Part]:
 
 
 class Catalogue:
-    """Which of a campaign's runs some parts hold, and where."""
+    """Which of a campaign's runs some parts hold, and where.
+
+    Runs from this machine's instruction set come first. If that is forced, no others count.
+    """
 
     def __init__(self, campaign: Campaign, parts: Iterable[Part]) -> None:
         self.campaign = campaign
         self.tiles: dict[str, list[StoredTile]] = defaultdict(list)
         self.paths_read: set[Path] = set()
         self._matches: dict[str, tuple[Rows, Rows]] = {}
-        for part in parts:
-            for tile in part.tiles:
-                self.tiles[tile.record].append(tile)
+        own, forced = active_isa(), forced_isa()
+        for part in sorted(parts, key=lambda part: part.origin["isa"] != own):
+            if part.origin["isa"] == own or not forced:
+                for tile in part.tiles:
+                    self.tiles[tile.record].append(tile)
 
     @cached_property
     def _sorted(self) -> tuple[Keys, Rows]:
@@ -114,8 +120,9 @@ class Catalogue:
         values = np.full(shape, np.nan, np.float32)
         for tile in self._tiles_at(record, level):
             columns, rows = self.match(tile)
-            self.paths_read.add(tile.path)
-            values[:, rows] = tile.values(float(campaign.levels[level]))[:, columns]
+            if (new := np.isnan(values[-1, rows])).any():
+                self.paths_read.add(tile.path)
+                values[:, rows[new]] = tile.values(float(campaign.levels[level]))[:, columns[new]]
         twins, originals = self._twins
         values[:, twins] = values[:, originals]
         return values

@@ -9,7 +9,6 @@ from pydantic import (
     AfterValidator,
     Discriminator,
     Field,
-    PositiveFloat,
     SerializeAsAny,
     Tag,
     field_validator,
@@ -42,13 +41,13 @@ def _text_or_not(value: Any) -> str:
 
 
 Period = Annotated[
-    Annotated[str, Tag("<text>")] | Annotated[PositiveFloat, Tag("<other>")],
+    Annotated[str, Tag("<text>")] | Annotated[float, Field(ge=0.001, le=100), Tag("<other>")],
     Discriminator(_text_or_not),
 ]
 Levels = Annotated[
     Annotated[Literal["auto"], Tag("<text>")]
     | Annotated[
-        list[PositiveFloat],
+        list[Annotated[float, Field(ge=1e-9, le=1e50)]],
         Field(min_length=1, max_length=1000),
         AfterValidator(ascending),
         Tag("<other>"),

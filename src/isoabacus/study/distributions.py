@@ -87,6 +87,8 @@ class Lognormal(_Bounded):
         given = {key for key in ("median", "dispersion", "mean", "std") if getattr(self, key)}
         if given not in ({"median", "dispersion"}, {"mean", "std"}):
             raise KeyFault("give either median and dispersion, or mean and std")
+        if self.mean and self.std and not 1e-9 < self.std / self.mean < 1e9:
+            raise KeyFault("it must be within a factor of 1e9 of the mean", "std")
         if self.bounds and self.bounds[1] <= 0:
             raise KeyFault("a lognormal distribution has only positive values", "bounds")
         _check_mass(*self._limits())

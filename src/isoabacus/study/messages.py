@@ -73,8 +73,10 @@ def _explain(details: ErrorDetails, data: Any) -> InputError:
         hint = f"Give a value that is {_LIMITS[kind]} {next(iter(context.values())):g}."
     elif kind == "too_short" and not value:
         cause, hint = "the list is empty", "Give at least one value."
-    elif kind == "literal_error" and key == ("format",):
+    elif kind == "literal_error" and key == ("format",) and isinstance(value, int):
         cause, hint = f"this version reads format 1, not {_shown(value)}", "Upgrade isoabacus."
+    elif kind == "literal_error" and context["expected"] == value:
+        cause, hint = f"expected a number, but found {_shown(value)}", "Remove the quotes."
     elif kind in ("literal_error", "union_tag_invalid"):
         listed = context.get("expected") or context["expected_tags"]
         if "tag" in context:

@@ -14,6 +14,7 @@ from isoabacus.models.registry import MODEL_TYPES
 from isoabacus.study.capacity_config import CapacityStudy
 from isoabacus.study.config import Study
 from isoabacus.study.parameters import model_config_class
+from isoabacus.study.section import Section
 
 Schema = dict[str, Any]
 SCHEMA_PATH = Path("config/study.schema.json")
@@ -29,7 +30,7 @@ _TYPE_NAMES = {"string": "text", "integer": "whole number", "boolean": "true or 
 
 def config_schema() -> Schema:
     """The JSON schema of a config of any kind."""
-    classes = [Study, CapacityStudy, *map(model_config_class, MODEL_TYPES)]
+    classes: list[type[Section]] = [Study, CapacityStudy, *map(model_config_class, MODEL_TYPES)]
     references, schema = models_json_schema([(cls, "validation") for cls in classes])
     time_histories, capacities, *models = references.values()
     model = schema["$defs"]["Study"]["properties"]["model"]
@@ -94,7 +95,7 @@ def _takes(field: Schema) -> str:
     if field.get("type") == "object":
         return f"names, each with {_takes(field['additionalProperties'])}"
     types = field["type"] if isinstance(field["type"], list) else [field["type"]]
-    return " or ".join(_TYPE_NAMES.get(name, name) for name in types if name != "null")
+    return " or ".join(str(_TYPE_NAMES.get(name, name)) for name in types if name != "null")
 
 
 def generated_files() -> dict[Path, str]:

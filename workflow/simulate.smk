@@ -1,3 +1,6 @@
+# The simulation has priority: it fills every core, and the stages after it leave some idle.
+
+
 rule elastic_design:
     """elastic_design.nc: parameters set by each system's elastic response."""
     input:
@@ -24,6 +27,7 @@ rule simulate:
         "work/logs/simulate/{shard}.log",
     wildcard_constraints:
         shard=r"\d+",
+    priority: 1
     threads: study.threads
     resources:
         runtime=lambda wildcards, attempt: study.minutes(int(wildcards.shard), attempt),
@@ -42,6 +46,7 @@ rule simulate_mpi:
         touch(study.shard_output("mpi")),
     log:
         "work/logs/simulate/mpi.log",
+    priority: 1
     threads: study.threads
     resources:
         **study.mpi_resources,

@@ -1,5 +1,6 @@
 """The `isoabacus` command: exit status 0 when done, 2 for bad input, 1 for anything else."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -41,6 +42,8 @@ def main() -> None:
 
     # NumPy's idle BLAS threads would spin on the cores that the jobs need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage.
+    gc.set_threshold(100_000)
     try:
         app(prog_name="isoabacus")
     except (InputError, RunError, OSError) as error:

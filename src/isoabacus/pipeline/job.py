@@ -1,5 +1,6 @@
 """The program that every rule runs: `python -m isoabacus.pipeline.job SCRATCH STAGE [SHARD]`."""
 
+import gc
 import os
 import shutil
 import signal
@@ -81,4 +82,10 @@ def main(scratch: str, stage: str, *arguments: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    # A short job is mostly imports. Collecting garbage during them, and taking the modules
+    # apart at exit, would add a quarter to its time. MPI does need its exit handlers.
+    gc.set_threshold(100_000)
+    status = main(*sys.argv[1:])
+    if status or "mpi4py" in sys.modules:
+        sys.exit(status)
+    os._exit(0)

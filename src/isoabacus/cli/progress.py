@@ -90,7 +90,9 @@ def showing_progress(controller: Controller) -> Iterator[None]:
                         task, description=doing, completed=share, left=duration(left), refresh=True
                     )
                 else:
-                    print(f"{share:4.0%} {doing}, ETA {duration(left)}", file=stream, flush=True)
+                    print(
+                        f"{abs(share):4.0%} {doing}, ETA {duration(left)}", file=stream, flush=True
+                    )
                 pause = controller.invocation.poll_seconds if console.is_terminal else LOG_SECONDS
                 if finished.wait(pause):
                     return

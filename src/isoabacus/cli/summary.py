@@ -50,7 +50,7 @@ def print_summary(survey: Survey, account: dict[str, Any]) -> None:
     say(f"{survey.study.name}: {done} in {duration(account['wall_seconds'])}.")
     if any(root.glob("*.nc")):
         results = open_results(root)
-        Console().print(headline(results))
+        Console(width=None if sys.stdout.isatty() else 110).print(headline(results))
         print_notices(results.notices)
     report = root / "report.html"
     say(f"Report: {shown(report)}" if report.exists() else f"Results: {shown(root)}")

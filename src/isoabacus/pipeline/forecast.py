@@ -7,13 +7,14 @@ import math
 
 from isoabacus.pipeline.machine import Machine
 from isoabacus.pipeline.survey import STAGES, Survey
+from isoabacus.simulation.worker import SAVE_BYTES
 from isoabacus.study.config import Study
 
 START_SECONDS = 1.0
 """A job's imports."""
-SECONDS_PER_RUN = {"gather": 6e-8, "demand": 2e-7, "lock": 8e-8}
-SECONDS_PER_SYSTEM = {"fragility": 5e-3, "reliability": 5e-3, "abacus": 1e-2, "tables": 5e-3}
-FIGURES_SECONDS = 12.0
+SECONDS_PER_RUN = {"gather": 2e-7, "demand": 3e-7, "lock": 1e-7}
+SECONDS_PER_SYSTEM = {"fragility": 3e-3, "reliability": 2e-2, "abacus": 5e-3, "tables": 6e-3}
+FIGURES_SECONDS = 7.0
 REPORT_BYTES = 10e6
 PROCESS_BYTES = 200e6
 
@@ -50,7 +51,8 @@ def disk_bytes(survey: Survey) -> int:
 def memory_bytes(survey: Survey) -> int:
     """The peak of the largest process. It grows with the systems, and hardly with the samples."""
     variants = survey.prepared.campaign.variants.count if survey.prepared else 0
-    return math.ceil(PROCESS_BYTES + max(2.5 * _tally_bytes(survey), 100 * variants))
+    unsaved = 4 * min(SAVE_BYTES, 20 * survey.runs_to_do)  # a worker's runs, while it writes them
+    return math.ceil(PROCESS_BYTES + max(2.5 * _tally_bytes(survey), 100 * variants, unsaved))
 
 
 def _tally_bytes(survey: Survey) -> int:

@@ -141,8 +141,9 @@ def test_design_with_a_behaviour_factor_of_one_just_yields(far_field):
 
 def test_radii_of_curvature():
     values = {"isolation_period": np.array([2 * np.pi]), "radius_ratio": np.array([2.0])}
-    radii = [demand.radius(values)[0] for demand in MODEL.demands[:3]]
-    assert radii == pytest.approx([6.54, 3.27, 9.81])
+    radii = {demand.name: demand.radius(values)[0] for demand in MODEL.demands if demand.radius}
+    expected = {"bearing_upper": 6.54, "bearing_lower": 3.27, "bearing_total": 9.81}
+    assert radii == pytest.approx(expected)
 
 
 def test_strength_is_given_one_way():

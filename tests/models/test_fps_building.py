@@ -87,8 +87,9 @@ def test_tends_to_stick_slip_as_the_slip_displacement_shrinks(far_field):
         "yield_displacement": 10.0,
     }
     response = DOUBLE.simulate(ground[None], record.dt, np.ones((1, 1)), locked, Stepping())
-    stick_slip, lower = response.demands[:2, 0, 0]
-    assert lower == 0
+    found = dict(zip((d.name for d in DOUBLE.demands), response.demands[:, 0, 0], strict=True))
+    stick_slip = found["bearing_upper"]
+    assert found["bearing_lower"] == 0
     errors = [
         abs(peaks(ground, record.dt, friction_rate=30, slip_displacement=slip)[0] / stick_slip - 1)
         for slip in (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)

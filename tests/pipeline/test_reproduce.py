@@ -72,7 +72,9 @@ def test_an_edited_value_is_never_called_identical(finished):
 )
 def test_the_tolerance(name, old, new, agrees):
     kept = Kept(dims={"x": 1}, every=1, values=[old])
-    assert (largest_gap(kept, xr.DataArray([new], dims="x", name=name))[0] <= TOLERANCE) == agrees
+    assert (
+        largest_gap(kept, xr.DataArray([new], dims="x", name=name), TOLERANCE)[0] <= TOLERANCE
+    ) == agrees
 
 
 def test_inputs_are_checked_before_any_work(published, tmp_path):

@@ -9,10 +9,14 @@ import xarray as xr
 from isoabacus.models.base import Array
 from isoabacus.pipeline.lock import DIGITS, LOCK_NAME
 from isoabacus.pipeline.reproduction import Kept, Lock, read_lock
+from isoabacus.records.checks import listing
 from isoabacus.results import open_dataset
 
 TOLERANCE = 1e-3
 """Relative. Instruction sets round differently; docs/reruns.md has what that amounts to."""
+DEMAND_TOLERANCE = 5e-3
+"""For demand.nc, which includes weak shaking. There a bearing that barely slips is chaotic."""
+_TOLERANCES = f"{TOLERANCE:.1%}, or {DEMAND_TOLERANCE:.1%} in demand.nc"
 
 
 @dataclass(frozen=True)
@@ -37,10 +41,11 @@ def compare(published: Lock, folder: Path) -> Verdict:
     for name, variables in published.values.items():
         dataset = open_dataset(folder / name) if name in rerun.digests else xr.Dataset()
         for variable, kept in variables.items():
-            gap, words = largest_gap(kept, dataset.get(variable))
-            gaps.append((gap, f"{name}: {variable} {words}"))
+            allowed = DEMAND_TOLERANCE if name == "demand.nc" else TOLERANCE
+            gap, words = largest_gap(kept, dataset.get(variable), allowed)
+            gaps.append((gap, allowed, f"{name}: {variable} {words}"))
     gaps.sort(reverse=True)
-    faults += [words for gap, words in gaps if gap > TOLERANCE]
+    faults += [words for gap, allowed, words in gaps if gap > allowed]
     faults += [
         f"the lock holds no values of {name}: {variable}, so it may be cut short"
         for name, variables in rerun.values.items()
@@ -49,15 +54,15 @@ def compare(published: Lock, folder: Path) -> Verdict:
     ]
 
     if faults:
-        lines = [f"Different: beyond the tolerance of {TOLERANCE:.1%}."]
+        lines = [f"Different: beyond the tolerance of {_TOLERANCES}."]
         lines += [f"  {fault}" for fault in faults[:12]]
     elif published.digests and not differing and gaps[0][0] < 10.0 ** (1 - DIGITS):
         return Verdict(True, [f"Identical: all {len(published.digests)} datasets, bit for bit."])
     else:
-        lines = [f"Equal within tolerance ({TOLERANCE:.1%}). The largest difference:"]
-        lines.append(f"  {gaps[0][1]}")
+        lines = [f"Equal within tolerance ({_TOLERANCES}). The largest difference:"]
+        lines.append(f"  {gaps[0][2]}")
     if differing:
-        lines.append(f"Not bit for bit: {', '.join(differing)}")
+        lines.append(f"Not bit for bit: {listing(differing[::-1])}")
     before, now = (lock.versions | {"instruction set": lock.isa} for lock in (published, rerun))
     changed = [f"{k} {before[k]} -> {now.get(k)}" for k in before if before[k] != now.get(k)]
     if changed:
@@ -76,7 +81,7 @@ def _yardstick(name: str, values: Array) -> Array:
     return np.abs(values) * np.maximum(np.abs(np.log(np.abs(values))) / 10, 1.0)
 
 
-def largest_gap(kept: Kept, variable: xr.DataArray | None) -> tuple[float, str]:
+def largest_gap(kept: Kept, variable: xr.DataArray | None, allowed: float) -> tuple[float, str]:
     """The largest difference of a variable from its published values, and where it is."""
     if variable is None or dict(variable.sizes) != kept.dims:
         return np.inf, "is missing" if variable is None else f"has the shape {dict(variable.sizes)}"
@@ -94,6 +99,6 @@ def largest_gap(kept: Kept, variable: xr.DataArray | None) -> tuple[float, str]:
         f"{d}={variable[d].values[i]}" for d, i in zip(kept.dims, position, strict=True)
     )
     words = f"is {new[worst]:.6g} against {old[worst]:.6g} at {place}"
-    if over := int((gaps > TOLERANCE).sum()):
+    if over := int((gaps > allowed).sum()):
         words += f" ({over:,} of {gaps.size:,} values differ)"
     return float(gaps[worst]), words

@@ -5,7 +5,8 @@ CONFIG ?= config/bridge.yaml
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 # The build finds Cython, Meson and Ninja on the PATH.
-INSTALL := PATH="$$PWD/$(BIN):$$PATH" $(PIP) --no-build-isolation --config-settings build-dir=build/wheel
+INSTALL := PATH="$$PWD/$(BIN):$$PATH" $(PIP) --no-deps --no-build-isolation --config-settings build-dir=build/wheel
+REQUIREMENTS = $(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]$(1), sep="\n")' >$@.txt
 SOURCES := meson.build meson.options Snakefile \
 	$(shell find src cython_ext workflow config slurm -name __pycache__ -prune -o -print)
 
@@ -44,18 +45,21 @@ pins:
 clean:
 	rm -rf .venv build
 
-.venv/tools: constraints.txt
+# The libraries come before the package: those without a wheel need pip's isolated build.
+.venv/libraries: constraints.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "isoabacus needs Python 3.11 or later: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
-	$(PIP) meson-python Cython ninja
+	@echo "Installing the libraries"
+	@$(call REQUIREMENTS,["dependencies"])
+	$(PIP) --requirement $@.txt meson-python Cython ninja
 	@touch $@
 
-.venv/installed: .venv/tools pyproject.toml $(SOURCES)
+.venv/installed: .venv/libraries $(SOURCES)
 	@echo "Installing isoabacus and compiling its kernels"
 	$(INSTALL) .
 	@touch $@
 
-.venv/extra-%: .venv/tools pyproject.toml
-	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' >$@.txt
+.venv/extra-%: .venv/libraries
+	@$(call REQUIREMENTS,["optional-dependencies"]["$*"])
 	$(PIP) --requirement $@.txt
 	@touch $@

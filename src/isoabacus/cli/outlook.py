@@ -6,7 +6,7 @@ from isoabacus.models.dispatch import active_isa
 from isoabacus.notices import notices_of
 from isoabacus.pipeline.forecast import disk_bytes, memory_bytes, stage_seconds
 from isoabacus.pipeline.machine import Machine
-from isoabacus.pipeline.survey import STAGES, Survey
+from isoabacus.pipeline.survey import Survey
 from isoabacus.records.checks import scale_notices
 from isoabacus.records.dataset import records_dataset
 from isoabacus.study.config import Study
@@ -16,8 +16,7 @@ def print_outlook(survey: Survey, machine: Machine, until: str = "report") -> No
     """Read every input, then say what is stored, what is to do and why, and what it costs."""
     study, prepared, hazard = survey.study, survey.prepared, survey.hazard
     notices = notices_of(hazard) if hazard else []
-    stale = {*survey.stale, *(["simulate"] if survey.gaps else [])}
-    stages = [stage for stage in STAGES[: STAGES.index(until) + 1] if stage in stale]
+    stages = survey.stages_to_run(until)
     lines = [("Study", f"{study.name}: its config and inputs are valid")]
     lines.append(("Output", shown(survey.folder.root)))
     if prepared and isinstance(study, Study):

@@ -64,14 +64,9 @@ class Controller:
         )
         if survey.stale:
             self._read_inputs()
-        if survey.gaps and "simulate" in wanted:
+        self.stages_to_run = survey.stages_to_run(until)
+        if "simulate" in self.stages_to_run:
             self._plan_runs()
-
-    @property
-    def stages_to_run(self) -> list[str]:
-        invocation = self.invocation
-        stale = {*invocation.stale, *(["simulate"] if self._plan else [])}
-        return [stage for stage in invocation.targets if stage in stale]
 
     def _read_inputs(self) -> None:
         prepared, hazard = self.survey.prepared, self.survey.hazard
@@ -121,7 +116,8 @@ class Controller:
         write_json(vars(survey.identity) | {"base": invocation.base}, self.folder.last_study)
         if not jobs:
             return
-        self._read_inputs()
+        if not survey.stale:  # Snakemake may still be told to force a job
+            self._read_inputs()
         for name in ("progress", "errors"):
             (invocation.scratch / name).mkdir(parents=True)
         if survey.prepared:

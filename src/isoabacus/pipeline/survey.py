@@ -49,8 +49,7 @@ def stages_of(study: AnyStudy) -> list[str]:
     wanted = {"tables", "figures", "lock", "report"} | ({"hazard"} if study.hazard else set())
     if isinstance(study, Study):
         wanted |= {"records", "gather", "step_check", "demand"}
-        design = study.structure.elastic_design
-        if design and getattr(study.model, design.given) is not None:
+        if study.elastic_design:
             wanted.add("elastic_design")
         if study.limit_states:
             wanted |= {"fragility", "reliability", "abacus"} if study.hazard else {"fragility"}
@@ -82,6 +81,11 @@ class Survey:
     @property
     def stale(self) -> list[str]:
         return [stage for stage in stages_of(self.study) if stage not in self.current]
+
+    def stages_to_run(self, until: str) -> list[str]:
+        """The stages with work to do, up to and including `until`."""
+        stale = {*self.stale, *(["simulate"] if self.gaps else [])}
+        return [stage for stage in STAGES[: STAGES.index(until) + 1] if stage in stale]
 
     @cached_property
     def prepared(self) -> Prepared | None:

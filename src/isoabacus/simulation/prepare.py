@@ -51,8 +51,8 @@ def prepare(study: Study) -> Prepared:
         period_index = np.searchsorted(periods, values[study.intensity.period])
 
     context: list[object] = [study.intensity.measure, study.intensity.damping]
-    design, design_levels = model.elastic_design, None
-    if design and getattr(study.model, design.given) is not None:
+    design_levels = None
+    if design := study.elastic_design:
         assert hazard is not None
         rate = 1 / design.return_period
         by_period = [float(hazard_curve(hazard, p).source_intensity(rate)) for p in periods]

@@ -95,8 +95,7 @@ def _check_need_for_hazard(study: Study) -> None:
             key=("intensity", "levels"),
             hint="Add `hazard:` and `design: {target: ...}`, or list the levels.",
         )
-    design = study.structure.elastic_design
-    if design and getattr(study.model, design.given) is not None and study.hazard is None:
+    if (design := study.elastic_design) and study.hazard is None:
         raise InputError(
             f"it needs the site's intensity with a return period of {design.return_period:g} years",
             key=("model", design.given),

@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from isoabacus.errors import suggest
-from isoabacus.models.base import Array, Model, Stepping
+from isoabacus.models.base import Array, ElasticDesign, Model, Stepping
 from isoabacus.models.registry import MODEL_TYPES, get_model
 from isoabacus.study.distributions import Distribution
 from isoabacus.study.hazard_config import HazardConfig
@@ -151,6 +151,12 @@ class Study(StudyBase):
     def structure(self) -> Model:
         """The model's declaration."""
         return get_model(self.model.type)
+
+    @property
+    def elastic_design(self) -> ElasticDesign | None:
+        """The model's elastic design, if the config gives the parameter that calls for it."""
+        design = self.structure.elastic_design
+        return design if design and getattr(self.model, design.given) is not None else None
 
     @property
     def fixed(self) -> dict[str, float]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from isoabacus.errors import InputError
-from isoabacus.textfile import quote, read_text
+from isoabacus.textfile import quote
 
 MAX_TABLE_BYTES = 16 * 2**20
 MAX_TABLE_CELLS = 2_000_000
@@ -172,8 +172,3 @@ def parse_table(text: str, file: Path | str) -> Table:
         elif cells := dialect.cells(line):
             rows.append(Row(number, cells))
     return Table(file, dialect, rows, comments)
-
-
-def read_table(path: Path, max_bytes: int = MAX_TABLE_BYTES) -> Table:
-    """Read a table from a file in any common encoding."""
-    return parse_table(read_text(path, max_bytes), path)

@@ -5,8 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from isoabacus.constants import G
-from isoabacus.models.base import Array, Series, Values
+from isoabacus.models.base import Array, Parameter, Series, Values
 from isoabacus.models.kernel import Trace
+
+FRICTION_RATE = Parameter(
+    "friction_rate", "s/m", "rate of friction's rise with speed", 30, at_least=0, at_most=300
+)
 
 
 def storey_step(frequency: Array, values: Values) -> Array:

@@ -9,8 +9,20 @@ from numpy.typing import ArrayLike
 from isoabacus.constants import G
 from isoabacus.errors import InputError
 from isoabacus.models.base import Array, Demand, ElasticDesign, History, Parameter, Series, Values
-from isoabacus.models.building import MidSteps, friction_slope, specific_energies, storey_step
-from isoabacus.models.friction import BEARING_FLOOR, NO_SLIP, friction_constants, pendulum_radius
+from isoabacus.models.building import (
+    FRICTION_RATE,
+    MidSteps,
+    friction_slope,
+    specific_energies,
+    storey_step,
+)
+from isoabacus.models.friction import (
+    BEARING_FLOOR,
+    FRICTION_RATIO,
+    NO_SLIP,
+    friction_constants,
+    pendulum_radius,
+)
 from isoabacus.models.kernel import KernelModel, Trace
 
 _NEVER_YIELDS = 1024.0
@@ -72,15 +84,8 @@ class DfpBuilding(KernelModel):
         Parameter(
             "lower_friction_share", "1", "lower friction over upper", 0.25, at_least=0, at_most=5
         ),
-        Parameter("friction_ratio", "1", "friction at high speed over that at rest", 3, at_least=1),
-        Parameter(
-            "friction_rate",
-            "s/m",
-            "rate of friction's rise with speed",
-            30,
-            at_least=0,
-            at_most=300,
-        ),
+        FRICTION_RATIO,
+        FRICTION_RATE,
         Parameter("radius_ratio", "1", "upper radius over lower", 2, at_least=0.1, at_most=10),
         Parameter("structure_damping", "1", "storey damping ratio", 0.02, at_least=0, at_most=0.5),
         Parameter(

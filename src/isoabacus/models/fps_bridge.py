@@ -8,7 +8,13 @@ from numpy.typing import ArrayLike
 from isoabacus.constants import G
 from isoabacus.errors import InputError
 from isoabacus.models.base import Array, Demand, History, Parameter, Series, Stepping, Values
-from isoabacus.models.friction import BEARING_FLOOR, NO_SLIP, friction_constants, pendulum_radius
+from isoabacus.models.friction import (
+    BEARING_FLOOR,
+    FRICTION_RATIO,
+    NO_SLIP,
+    friction_constants,
+    pendulum_radius,
+)
 from isoabacus.models.kernel import Counts, KernelModel, Trace, work_done
 from isoabacus.models.oscillator import leapfrog_step
 from isoabacus.models.pier import chain_modes, pier_height, pier_modes
@@ -67,7 +73,7 @@ class FpsBridge(KernelModel):
         Parameter("isolation_period", "s", "isolation period", at_least=0.5, at_most=20),
         Parameter("mass_ratio", "1", "pier mass over deck mass", at_least=0.01, at_most=2),
         Parameter("friction", "1", "friction coefficient at high speed", at_least=0, at_most=0.3),
-        Parameter("friction_ratio", "1", "friction at high speed over that at rest", 3, at_least=1),
+        FRICTION_RATIO,
         Parameter("friction_rate", "s/m", "rate of friction's rise with speed", 30, at_least=0),
         Parameter("pier_damping", "1", "pier damping ratio", 0.05, at_least=0.01, at_most=1),
         Parameter(

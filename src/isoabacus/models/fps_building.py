@@ -7,8 +7,14 @@ from numpy.typing import ArrayLike
 
 from isoabacus.constants import G
 from isoabacus.models.base import Array, Demand, History, Parameter, Series, Stepping, Values
-from isoabacus.models.building import MidSteps, friction_slope, specific_energies, storey_step
-from isoabacus.models.friction import BEARING_FLOOR, NO_SLIP, friction_constants
+from isoabacus.models.building import (
+    FRICTION_RATE,
+    MidSteps,
+    friction_slope,
+    specific_energies,
+    storey_step,
+)
+from isoabacus.models.friction import BEARING_FLOOR, FRICTION_RATIO, NO_SLIP, friction_constants
 from isoabacus.models.kernel import KernelModel, Trace
 
 
@@ -31,15 +37,8 @@ class FpsBuilding(KernelModel):
         Parameter("radius", "m", "radius of curvature", 4, at_least=0.2, at_most=100),
         Parameter("mass_ratio", "1", "storey mass over total", at_least=0.05, at_most=0.95),
         Parameter("friction", "1", "friction coefficient at high speed", at_least=0, at_most=0.3),
-        Parameter("friction_ratio", "1", "friction at high speed over that at rest", 3, at_least=1),
-        Parameter(
-            "friction_rate",
-            "s/m",
-            "rate of friction's rise with speed",
-            30,
-            at_least=0,
-            at_most=300,
-        ),
+        FRICTION_RATIO,
+        FRICTION_RATE,
         Parameter(
             "slip_displacement", "m", "slip displacement", 2.5e-4, at_least=1e-6, at_most=0.05
         ),

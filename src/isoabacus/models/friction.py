@@ -3,13 +3,17 @@
 import numpy as np
 
 from isoabacus.constants import G
-from isoabacus.models.base import Array, Values
+from isoabacus.models.base import Array, Parameter, Values
 
 NO_SLIP = 1e-4
 """A bearing that moves less than this, in metres, has not slipped."""
 
 BEARING_FLOOR = 2e-4
 """The absolute error allowed in a bearing's displacement, in metres."""
+
+FRICTION_RATIO = Parameter(
+    "friction_ratio", "1", "friction at high speed over that at rest", 3, at_least=1
+)
 
 
 def friction_constants(values: Values, weight: Array | float) -> dict[str, Array]:

@@ -24,6 +24,7 @@ dependencies:
       - pint>=0.24.4
       - psutil>=6
       - pydantic>=2.11
+      - pypdfium2>=5
       - python-calamine>=0.4
       - PyYAML>=6.0.3
       - rich>=13

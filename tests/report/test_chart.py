@@ -1,11 +1,10 @@
 """Panels become files: the right pixels, real text, and nothing from the user's style."""
 
-import shutil
-import subprocess
 import warnings
 
 import matplotlib
 import numpy as np
+import pypdfium2
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
@@ -91,9 +90,7 @@ def test_a_name_is_real_text_and_stays_as_it_is_in_every_place(name, shown, tmp_
     with warnings.catch_warnings(action="error"):
         save(chart_of(panel(act, name), name=name), [tmp_path / "a.pdf"])
     assert b"/Font" in (tmp_path / "a.pdf").read_bytes()
-    if not shutil.which("pdftotext"):
-        pytest.skip("pdftotext is not on PATH")
-    text = subprocess.check_output(["pdftotext", "-raw", tmp_path / "a.pdf", "-"], text=True)
+    text = pypdfium2.PdfDocument(tmp_path / "a.pdf")[0].get_textpage().get_text_range()
     assert "".join(text.split()).count(shown) == 7
 
 

@@ -1,21 +1,24 @@
 """Puts plots side by side at the width of a journal's page, and saves them as PNG and PDF."""
 
+import io
 import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 import matplotlib.style
 import numpy as np
+import pypdfium2
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import TightLayoutEngine
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import FixedLocator, MaxNLocator
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
@@ -35,6 +38,7 @@ _FRAME = "#555555"
 _STYLE: dict[Any, Any] = {
     "font.size": 7.3,
     "text.color": INK,
+    "text.hinting": "none",  # so that the layout measures the text that a PDF has
     "lines.linewidth": 1.1,
     "lines.markersize": 2.3,
     "lines.markeredgewidth": 0.7,
@@ -60,7 +64,6 @@ _STYLE: dict[Any, Any] = {
     "legend.labelspacing": 0.3,
     "legend.columnspacing": 1.4,
     "legend.handletextpad": 0.5,
-    "agg.path.chunksize": 10_000,
 }
 _Item = TypeVar("_Item")
 
@@ -102,15 +105,16 @@ def in_rows(panels: list[_Item], columns: int = 4) -> list[list[_Item]]:
 def save(chart: Chart, paths: Sequence[Path], label: str = "") -> None:
     """Draw a chart, marked with its data label, to files that depend on nothing else."""
     title = printable(f"{chart.title} ({label})" if label else chart.title)
+    pdf = io.BytesIO()
     with matplotlib.style.context(["default", _STYLE]):
-        figure = draw(chart, label)
-        for path in paths:
-            with atomic_path(path) as temporary:
-                if path.suffix == ".png":
-                    _save_png(figure, temporary, title)
-                else:
-                    facts = {"Title": title, "CreationDate": None}
-                    FigureCanvasPdf(figure).print_figure(temporary, metadata=facts)
+        facts = {"Title": title, "CreationDate": None}
+        FigureCanvasPdf(draw(chart, label)).print_figure(pdf, format="pdf", metadata=facts)
+    for path in paths:
+        with atomic_path(path) as temporary:
+            if path.suffix == ".png":
+                _save_png(pdf.getvalue(), temporary, title)
+            else:
+                temporary.write_bytes(pdf.getvalue())
 
 
 def draw(chart: Chart, label: str = "") -> Figure:
@@ -156,7 +160,9 @@ def draw(chart: Chart, label: str = "") -> Figure:
 
 def _panel(figure: Figure, place: Any, panel: Panel) -> Axes:
     ax = figure.add_subplot(place)
-    ax.patch.set(edgecolor=_FRAME, linewidth=0.7)  # one frame is quicker than four spines
+    ax.patch.set_visible(False)
+    frame = Rectangle((0, 0), 1, 1, transform=ax.transAxes, fill=False, color=_FRAME, linewidth=0.7)
+    ax.add_artist(frame).set(clip_on=False, in_layout=False)  # quicker than four spines
     panel.draw(ax=ax, legend=False)
     room = ax.bbox.width / DPI * 1.4
     ax.title.set_text("\n".join(_wrapped(part, room) for part in panel.title.split("; ")))
@@ -223,11 +229,13 @@ def _legend(owner: Figure | Axes, axes: list[Axes], inches: float, **place: Any)
     return _LINE * rows + 0.03
 
 
-def _save_png(figure: Figure, path: Path, title: str) -> None:
-    canvas, properties = FigureCanvasAgg(figure), PngInfo()
-    canvas.draw()
+def _save_png(pdf: bytes, path: Path, title: str) -> None:
+    """A picture of the PDF, which takes a tenth of the time of drawing the figure again."""
+    properties = PngInfo()
     properties.add_text("Title", title)
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    with closing(pypdfium2.PdfDocument(pdf)) as document:
+        # The size is rounded up, and round-off must not add a pixel.
+        image = document[0].render(DPI / 72 * (1 - 1e-6)).to_pil().convert("RGB")
     # 256 colours make a file a third of the size, and are quicker to compress.
     indexed = image.quantize(256, Image.Quantize.FASTOCTREE)
     palette = np.reshape(indexed.getpalette() or [], (-1, 3))

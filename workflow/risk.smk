@@ -61,6 +61,7 @@ rule fragility:
         "fragility.nc",
     log:
         "work/logs/fragility.log",
+    threads: study.stage_threads["fragility"]
     shell:
         RUN_STAGE
 
@@ -75,6 +76,7 @@ rule reliability:
         "reliability.nc",
     log:
         "work/logs/reliability.log",
+    threads: study.stage_threads["reliability"]
     shell:
         RUN_STAGE
 
@@ -90,6 +92,7 @@ rule abacus:
         "abacus.nc",
     log:
         "work/logs/abacus.log",
+    threads: study.stage_threads["abacus"]
     shell:
         RUN_STAGE
 
@@ -103,6 +106,7 @@ rule spectra:
         "spectra.nc",
     log:
         "work/logs/spectra.log",
+    threads: study.stage_threads["spectra"]
     shell:
         RUN_STAGE
 

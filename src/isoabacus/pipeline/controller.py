@@ -75,6 +75,7 @@ class Controller:
             # Some submitters, such as PBS's, pass no environment on.
             environment={k: v for k, v in os.environ.items() if k.startswith("ISOABACUS_")},
             runs_folder=pending.runs_folder.name if pending.runs_folder else "",
+            stage_threads=estimates.stage_threads(pending, machine),
             ranks=machine.ranks,
         )
         if pending.stale:

@@ -62,12 +62,15 @@ def design_abacus(
     reliability: xr.Dataset,
     hazard: xr.Dataset,
     study: Study,
+    *,
+    cores: int = 1,
 ) -> xr.Dataset:
     """The value of each demand that meets its target, for every system: abacus.nc.
 
     Values are in the demand's own units. With `effective_intensity` and `direct` they are roots
     of the demand hazard curve. Otherwise they are read from the regression of ln(probability) on
-    the threshold. Each is checked against a count of the runs' own exceedances.
+    the threshold. Each is checked against a count of the runs' own exceedances. `cores` changes
+    no result.
 
     Example:
         >>> abacus = design_abacus(demand, fragility, reliability, hazard, study)
@@ -83,8 +86,7 @@ def design_abacus(
     accepted = np.array([float(f"{p:.12g}") for p in probability_in(years, targets)])
     grid = np.union1d(PROBABILITIES, accepted[accepted < 1])
 
-    arrays = Collector(len(names), evidence.systems.size)
-    for block in evidence.blocks(names):
+    def sized(block: Block) -> Arrays:
         # The demand's own target comes first, then the grid.
         rates = np.append(targets[block.row], -np.log1p(-grid) / years)
         if study.fragility.is_effective:
@@ -93,6 +95,10 @@ def design_abacus(
             sizes, found = _from_levels(block, fragility, reliability, hazard, rates)
         found |= _values(block, reliability, rates, sizes)
         found["design_value_direct"] = solve_sizes(block, block.quadrature(), rates[:1]).value[:, 0]
+        return found
+
+    arrays = Collector(len(names), evidence.systems.size)
+    for block, found in evidence.by_block(sized, names, cores):
         arrays.put(block.row, block.systems, found)
     radii = [curvature_radius(study, name) for name in names]
     arrays["displacement_over_radius"] = arrays["design_value"] / np.stack(

@@ -26,12 +26,14 @@ MEDIAN_REACH, MOST_DISPERSION = 10.0, 3.0
 """The runs say nothing of a median this many times outside the levels, or of so flat a curve."""
 
 
-def fit_fragility(demand: xr.Dataset, study: Study, hazard: xr.Dataset | None = None) -> xr.Dataset:
+def fit_fragility(
+    demand: xr.Dataset, study: Study, hazard: xr.Dataset | None = None, *, cores: int = 1
+) -> xr.Dataset:
     """The probability of exceeding each limit state, given the intensity: fragility.nc.
 
     The method is `study.fragility.method`. Medians are in the units of the intensity, and every
     curve has a bootstrap interval. Only `effective_intensity` needs `hazard`, for the periods
-    that it covers, and builds the study's own if it is left out.
+    that it covers, and builds the study's own if it is left out. `cores` changes no result.
 
     Example:
         >>> fragility = fit_fragility(demand, study)
@@ -43,20 +45,8 @@ def fit_fragility(demand: xr.Dataset, study: Study, hazard: xr.Dataset | None = 
     evidence = Evidence(demand, study, hazard)
     evidence.require_limit_states()
     arrays = Collector(*evidence.thresholds.shape)
-    for block in evidence.blocks(name for name in evidence.demands if name in study.limit_states):
-        with np.errstate(invalid="ignore"):
-            observed = (block.estimate.exceedances / block.estimate.moments.runs)[..., 0]
-        if is_effective:
-            from isoabacus.risk.effective import stages as effective
-
-            found = effective.fragility(block)
-        else:
-            found = _interpolated(block) if method == "direct" else _fitted(block)
-        _withdraw_unsupported(found, evidence)
-        found["observed_share"] = observed
-        found["fit_error"] = np.fmax.reduce(np.abs(found["curve"] - observed), axis=-1)
-        if method == "mle":
-            found["probability"] = observed
+    limited = [name for name in evidence.demands if name in study.limit_states]
+    for block, found in evidence.by_block(_curves, limited, cores):
         arrays.put(block.states, block.systems, found)
     arrays["fit_status"] = to_names(arrays["fit_status"])
 
@@ -85,6 +75,25 @@ def fit_fragility(demand: xr.Dataset, study: Study, hazard: xr.Dataset | None = 
     coords |= evidence.spectral_coords if is_effective else {}
     result = evidence.systems.dataset(arrays, fields, coords, {"method": method, **evidence.attrs})
     return attach_notices(result, fragility_notices(result, evidence))
+
+
+def _curves(block: Block) -> dict[str, NDArray[Any]]:
+    """The block's fragilities by the study's method, beside the runs' own shares."""
+    fragility = block.evidence.study.fragility
+    with np.errstate(invalid="ignore"):
+        observed = (block.estimate.exceedances / block.estimate.moments.runs)[..., 0]
+    if fragility.is_effective:
+        from isoabacus.risk.effective import stages as effective
+
+        found = effective.fragility(block)
+    else:
+        found = _interpolated(block) if fragility.method == "direct" else _fitted(block)
+    _withdraw_unsupported(found, block.evidence)
+    found["observed_share"] = observed
+    found["fit_error"] = np.fmax.reduce(np.abs(found["curve"] - observed), axis=-1)
+    if fragility.method == "mle":
+        found["probability"] = observed
+    return found
 
 
 def _withdraw_unsupported(found: dict[str, NDArray[Any]], evidence: Evidence) -> None:

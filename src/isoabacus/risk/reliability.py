@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -60,12 +61,12 @@ _FIELDS = {
 
 
 def integrate_risk(
-    demand: xr.Dataset, fragility: xr.Dataset, hazard: xr.Dataset, study: Study
+    demand: xr.Dataset, fragility: xr.Dataset, hazard: xr.Dataset, study: Study, *, cores: int = 1
 ) -> xr.Dataset:
     """λ = ∫ P(exceed | im)·|dH| for every limit state, and a hazard curve for every demand.
 
     Rates are per year, and the probability in the design life is 1 − exp(−λ·years). The result
-    is the content of reliability.nc.
+    is the content of reliability.nc, and `cores` does not change it.
 
     Example:
         >>> reliability = integrate_risk(demand, fragility, hazard, study)
@@ -77,16 +78,9 @@ def integrate_risk(
     names = evidence.demands
     states = Collector(*evidence.thresholds.shape)
     curves = Collector(len(names), evidence.systems.size)
-    for block in evidence.blocks(names):
-        if study.fragility.is_effective:
-            from isoabacus.risk.effective import stages as effective
-
-            curve, rates = effective.reliability(block)
-        else:
-            curve, rates = _from_levels(block, fragility)
+    for block, (curve, rates) in evidence.by_block(partial(_risk, fragility), names, cores):
         curves.put(block.row, block.systems, curve)
-        if rates:
-            states.put(block.states, block.systems, rates | _counted_bounds(block, fragility))
+        states.put(block.states, block.systems, rates)
 
     arrays = {**states, **curves, **_verdicts(states, study)}
     for end in ("", "_low", "_high"):
@@ -111,8 +105,19 @@ def require_method(dataset: xr.Dataset, study: Study) -> None:
         )
 
 
-def _from_levels(block: Block, fragility: xr.Dataset) -> tuple[dict[str, Array], dict[str, Array]]:
+def _risk(fragility: xr.Dataset, block: Block) -> tuple[dict[str, Array], dict[str, Array]]:
     """The demand hazard curve, and the rates of the demand's limit states if it has any."""
+    if block.evidence.study.fragility.is_effective:
+        from isoabacus.risk.effective import stages as effective
+
+        curve, rates = effective.reliability(block)
+    else:
+        curve, rates = _from_levels(block, fragility)
+    return curve, rates | _counted_bounds(block, fragility) if rates else {}
+
+
+def _from_levels(block: Block, fragility: xr.Dataset) -> tuple[dict[str, Array], dict[str, Array]]:
+    """The same for the methods that work on the demand at each level."""
     study, collapse = block.evidence.study, resampled_collapse_rate(block)
     curve, fitted = demand_hazard(block, collapse), study.fragility.reads_a_line
     if fitted:

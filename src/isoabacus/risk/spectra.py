@@ -50,11 +50,14 @@ _FIELDS = {
 }
 
 
-def uniform_rate_spectra(demand: xr.Dataset, hazard: xr.Dataset, study: Study) -> xr.Dataset | None:
+def uniform_rate_spectra(
+    demand: xr.Dataset, hazard: xr.Dataset, study: Study, *, cores: int = 1
+) -> xr.Dataset | None:
     """Every demand's spectra at `study.spectra.rates`, or None if the study asks for none.
 
     They are roots of the demand hazard curves, in each demand's own units, at rates per year. A
     ratio's interval compares the two systems under the same resample, so what they share cancels.
+    `cores` changes no result.
 
     Example:
         >>> spectra = uniform_rate_spectra(demand, hazard, study)
@@ -67,15 +70,18 @@ def uniform_rate_spectra(demand: xr.Dataset, hazard: xr.Dataset, study: Study) -
     systems, bootstrap = evidence.systems, evidence.bootstrap
     names, rates = evidence.demands, np.sort(config.rates)
     reference = _reference(systems, config.ratio_to or {})
+
+    def solved(block: Block) -> tuple[Arrays, Array | None]:
+        found, each = (_effective if study.fragility.is_effective else _from_levels)(block, rates)
+        return found, each() if config.ratio_to else None
+
     arrays = Collector(len(names), systems.size)
     for row, name in enumerate(names):
         resampled = np.empty((systems.size, len(rates), study.bootstrap.resamples), np.float32)
-        for block in evidence.blocks([name]):
-            solve = _effective if study.fragility.is_effective else _from_levels
-            found, each = solve(block, rates)
+        for block, (found, each) in evidence.by_block(solved, [name], cores):
             arrays.put(row, block.systems, found)
-            if config.ratio_to:
-                resampled[block.systems] = each()
+            if each is not None:
+                resampled[block.systems] = each
         if config.ratio_to:
             value = arrays["spectrum"][row]
             with np.errstate(invalid="ignore", divide="ignore"):

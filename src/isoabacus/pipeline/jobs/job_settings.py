@@ -50,6 +50,7 @@ class JobSettings:
     level_seconds: float = 0.0
     queue_levels: bool = False
     threads: int = 1
+    stage_threads: dict[str, int] = field(default_factory=dict)
     ranks: int = 0
     memory_mb: int = 1000
     level_memory_mb: int = 1000

@@ -103,8 +103,11 @@ def tally(job: Job[Study]) -> Facts:
     from isoabacus.pipeline.jobs.tally_file import write_tally
     from isoabacus.pipeline.lock.digests import dataset_digest
     from isoabacus.risk.demand import tally_runs
+    from isoabacus.risk.statistics.tally import RUNS_AT_ONCE
 
     with open_dataset(job.root / JobName("gather", job.name.level).file, lazy=True) as level:
+        if level["status"].size <= RUNS_AT_ONCE:
+            level.load()
         write_tally(tally_runs(level, job.study), job.staging / job.name.file)
         return {"digest": dataset_digest(level), "variables": sorted(map(str, level.variables))}
 
@@ -114,8 +117,9 @@ def demand(job: Job[Study]) -> None:
     from isoabacus.risk.demand import demand_from_tallies
 
     tallies = [read_tally(job.root / file) for file in job.settings.files_of("tally")]
-    records = job.read("records")[0] if job.study.records else None
-    files = job.settings.files_of("gather") if job.study.fragility.is_effective else []
+    effective = job.study.fragility.is_effective
+    records = job.read("records")[0] if effective and job.study.records else None
+    files = job.settings.files_of("gather") if effective else []
     with ExitStack() as stack:
         levels = [stack.enter_context(open_dataset(job.root / file, lazy=True)) for file in files]
         job.write(demand_from_tallies(tallies, levels, job.study, records), "demand")
@@ -127,14 +131,15 @@ def fragility(job: Job[Study]) -> None:
     [demand] = job.read("demand")
     reads_hazard = job.settings.fragility_reads_hazard and job.study.hazard
     hazard = job.read("hazard")[0] if reads_hazard else None
-    job.write(fit_fragility(demand, job.study, hazard), "fragility")
+    job.write(fit_fragility(demand, job.study, hazard, cores=job.threads), "fragility")
 
 
 def reliability(job: Job[Study]) -> None:
     from isoabacus.risk.reliability import integrate_risk
 
     demand, fragility, hazard = job.read("demand", "fragility", "hazard")
-    job.write(integrate_risk(demand, fragility, hazard, job.study), "reliability")
+    dataset = integrate_risk(demand, fragility, hazard, job.study, cores=job.threads)
+    job.write(dataset, "reliability")
 
 
 def abacus(job: Job[Study]) -> None:
@@ -143,14 +148,15 @@ def abacus(job: Job[Study]) -> None:
     demand, fragility, reliability, hazard = job.read(
         "demand", "fragility", "reliability", "hazard"
     )
-    job.write(design_abacus(demand, fragility, reliability, hazard, job.study), "abacus")
+    dataset = design_abacus(demand, fragility, reliability, hazard, job.study, cores=job.threads)
+    job.write(dataset, "abacus")
 
 
 def spectra(job: Job[Study]) -> None:
     from isoabacus.risk.spectra import uniform_rate_spectra
 
     demand, hazard = job.read("demand", "hazard")
-    if (dataset := uniform_rate_spectra(demand, hazard, job.study)) is not None:
+    if (dataset := uniform_rate_spectra(demand, hazard, job.study, cores=job.threads)) is not None:
         job.write(dataset, "spectra")
 
 

@@ -15,7 +15,15 @@ from isoabacus.study.config import Study
 START_SECONDS = 0.3
 """A job's start, and its share of Snakemake's."""
 SECONDS_PER_RUN = {"gather": 2e-7, "tally": 4e-7}
-SECONDS_PER_SYSTEM = {"fragility": 3e-3, "reliability": 2e-2, "abacus": 5e-3, "tables": 6e-3}
+SECONDS_PER_SYSTEM = {
+    "fragility": 8e-3,
+    "reliability": 4e-2,
+    "abacus": 1.5e-2,
+    "spectra": 2e-2,
+    "tables": 1e-2,
+}
+BY_SYSTEM = ("fragility", "reliability", "abacus", "spectra")
+FORK_SECONDS = 0.3
 FIGURES_SECONDS = 7.0
 REPORT_BYTES = 10e6
 PROCESS_BYTES = 200e6
@@ -41,6 +49,19 @@ def stage_seconds(pending: PendingWork, machine: Machine) -> dict[str, float]:
     )
     seconds["figures"] += FIGURES_SECONDS / min(machine.cores, 8)
     return seconds
+
+
+def stage_threads(pending: PendingWork, machine: Machine) -> dict[str, int]:
+    """The cores of each stage that can share out its systems. A fork must be worth its start."""
+    return {
+        stage: min(max(int(_system_seconds(pending, stage) / FORK_SECONDS), 1), machine.cores)
+        for stage in BY_SYSTEM
+    }
+
+
+def _system_seconds(pending: PendingWork, stage: str) -> float:
+    systems = pending.study.system_count if isinstance(pending.study, Study) else 0
+    return SECONDS_PER_SYSTEM.get(stage, 0) * systems
 
 
 def level_seconds(pending: PendingWork) -> float:

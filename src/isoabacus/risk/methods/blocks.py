@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from isoabacus.errors import InputError
+from isoabacus.forks import forked_map
 from isoabacus.hazard.curve import HazardCurve, hazard_curve
 from isoabacus.models.base import Array
 from isoabacus.risk.flat_arrays import Systems, describe_demands, limit_state_coords
@@ -32,6 +33,8 @@ BLOCK_SIZE = 500_000
 
 FEW_RECORDINGS = 10
 """Fewer give no reliable interval, and no weights."""
+
+_Found = TypeVar("_Found")
 
 
 class Evidence:
@@ -138,8 +141,16 @@ class Evidence:
             self._flat[key] = (rows[0] if rows else None, self.systems.flatten(array, rows, rest))
         return self._flat[key]
 
-    def blocks(self, demands: Iterable[str]) -> Iterator[Block]:
+    def by_block(
+        self, work: Callable[[Block], _Found], demands: Iterable[str], cores: int
+    ) -> Iterator[tuple[Block, _Found]]:
         """Cover every system for each of these demands, which become rows 0, 1, ..."""
+        blocks = list(self._blocks(demands))
+        # The work gets a copy, so that the arrays which a block keeps are freed after it.
+        found = forked_map(lambda block: work(replace(block)), blocks, cores)
+        return zip(blocks, found, strict=True)
+
+    def _blocks(self, demands: Iterable[str]) -> Iterator[Block]:
         for row, name in enumerate(demands):
             limited = np.flatnonzero(self.limit_demands == name)
             states = slice(limited[0], limited[-1] + 1) if limited.size else slice(0, 0)

@@ -61,12 +61,14 @@ def run(
     with nullcontext() if profile or extra or dry_run else standing_by(load_summary) as standby:
         from isoabacus.cli.summary import print_summary
         from isoabacus.pipeline.controller import Controller
+        from isoabacus.pipeline.jobs.warm_up import keep_pint_from_xarray
         from isoabacus.pipeline.output.ownership import refuse_if_busy
         from isoabacus.pipeline.planning.pending_work import find_pending_work
         from isoabacus.pipeline.snakemake.profiles import find_profiles
         from isoabacus.pipeline.snakemake.run_workflow import Request, run_snakemake
         from isoabacus.study.loader import opened_study
 
+        keep_pint_from_xarray()
         request = Request(find_profiles(profile) if profile else (), extra or (), standby)
         machine = request.machine(cores, ranks or 0)
         with opened_study(config) as study:

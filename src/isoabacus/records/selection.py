@@ -10,8 +10,7 @@ from isoabacus.notices import Notice
 from isoabacus.records.checks import listing, remark_notices
 from isoabacus.records.files import source_files
 from isoabacus.records.names import pick
-from isoabacus.records.plain.reader import NAME as PLAIN
-from isoabacus.records.reading.channel import Channel, Hints
+from isoabacus.records.reading.channel import PLAIN, Channel, Hints
 from isoabacus.records.reading.collection import read_files
 from isoabacus.records.reading.read import constant_cause
 from isoabacus.records.reading.recordings import Recordings

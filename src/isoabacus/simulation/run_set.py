@@ -122,7 +122,11 @@ class RunSet:
             "fixed": self.variants.fixed,
             "sampled": list(self.variants.sampled),
             "records": [
-                [r.acceleration.shape[1], {name: getattr(r, name) for name in _RECORD_FACTS}]
+                [
+                    r.acceleration.shape[1],
+                    r.digest,
+                    {name: getattr(r, name) for name in _RECORD_FACTS},
+                ]
                 for r in self.records
             ],
         }
@@ -135,9 +139,10 @@ class RunSet:
         with np.load(folder / "run_set.npz") as archive:
             arrays = dict(archive)
         motions, records, start = np.load(folder / "motions.npy"), [], 0
-        for samples, facts in saved["records"]:
+        for samples, digest, facts in saved["records"]:
             motion = np.ascontiguousarray(motions[:, start : start + samples])
             records.append(Record(acceleration=motion, **facts))
+            vars(records[-1])["digest"] = digest  # or each level's job would hash them all
             start += samples
         variants = Variants(
             {name: np.array(values) for name, values in saved["swept"].items()},

@@ -1,5 +1,6 @@
-"""What the job server does once, so that no job has to."""
+"""What the controller and the job server do once, so that no job has to."""
 
+import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -28,6 +29,18 @@ def warm_up_steps(stages: Sequence[str]) -> list[Callable[[], object]]:
         _use_netcdf,
         *(partial(import_module, module) for module in later),
     ]
+
+
+def keep_pint_from_xarray() -> None:
+    """At its first index xarray imports pint, if it can, for arrays that we never give it."""
+    import xarray as xr
+
+    if "pint" not in sys.modules:
+        sys.modules["pint"] = None  # type: ignore[assignment]
+        try:
+            xr.Dataset(coords={"first": [0]})
+        finally:
+            del sys.modules["pint"]
 
 
 def _use_netcdf() -> None:

@@ -28,8 +28,35 @@ def load_for_local_run() -> None:
     from snakemake_interface_common.plugin_registry import PluginRegistryBase
 
     PluginRegistryBase.collect_plugins = lambda self: setattr(self, "plugins", {})  # type: ignore[method-assign,unused-ignore]
-    for module in ("snakemake.cli", "smart_open"):
+    for module in ("snakemake.api", "smart_open"):
         import_module(module)
+
+
+def run_locally(snakefile: Path, cores: int) -> bool:
+    """What `run` does with no options. It needs no parser, which is slow to build."""
+    from snakemake.api import SnakemakeApi
+    from snakemake.scheduling.greedy import SchedulerSettings
+    from snakemake.settings import types
+
+    usage = _uncached(types.SharedFSUsage.all())
+    with SnakemakeApi(types.OutputSettings()) as api:
+        try:
+            workflow = api.workflow(
+                types.ResourceSettings(cores=cores),
+                storage_settings=types.StorageSettings(shared_fs_usage=usage),
+                snakefile=snakefile,
+            )
+            workflow.dag().execute_workflow(
+                execution_settings=types.ExecutionSettings(standalone=True),
+                scheduling_settings=types.SchedulingSettings(
+                    scheduler="greedy", max_jobs_per_timespan=None
+                ),
+                scheduler_settings=SchedulerSettings(),
+            )
+        except Exception as error:
+            api.print_exception(error)
+            return False
+    return True
 
 
 def parse_arguments(words: Sequence[str]) -> tuple[Namespace, Any]:
@@ -43,13 +70,18 @@ def parse_arguments(words: Sequence[str]) -> tuple[Namespace, Any]:
 def run(arguments: Namespace, parser: Any) -> bool:
     """Do what the `snakemake` command does. False if it failed."""
     from snakemake.cli import args_to_api
-    from snakemake.settings.types import SharedFSUsage
 
-    # Or Snakemake would cache the Snakefile in the home folder, which may not be writable.
-    arguments.shared_fs_usage = frozenset(arguments.shared_fs_usage) - {SharedFSUsage.SOURCE_CACHE}
+    arguments.shared_fs_usage = _uncached(arguments.shared_fs_usage)
     if not queues_jobs(arguments):
         arguments.max_jobs_per_timespan = None  # its timer holds the exit up for a second
     return bool(args_to_api(arguments, parser))
+
+
+def _uncached(usage: Collection[Any]) -> frozenset[Any]:
+    """Or Snakemake would cache the Snakefile in the home folder, which may not be writable."""
+    from snakemake.settings.types import SharedFSUsage
+
+    return frozenset(usage) - {SharedFSUsage.SOURCE_CACHE}
 
 
 def running_arguments() -> Namespace | None:

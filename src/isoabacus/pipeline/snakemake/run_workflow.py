@@ -20,9 +20,10 @@ from isoabacus.pipeline.controller import Controller
 from isoabacus.pipeline.output.folder import Folder
 from isoabacus.pipeline.planning.machine import Machine, default_cores
 from isoabacus.pipeline.snakemake import internals, options, snakefile_hooks
-from isoabacus.pipeline.snakemake.standby import ARGUMENTS, Standby
+from isoabacus.pipeline.snakemake.standby import Standby
 from isoabacus.resources import SNAKEFILE
 
+ARGUMENTS = ("--snakefile", str(SNAKEFILE), "--scheduler", "greedy", "--workflow-profile", "none")
 RESUME = "Finished runs are stored, and the same command resumes."
 NEARLY_FULL_BYTES = 2**20
 

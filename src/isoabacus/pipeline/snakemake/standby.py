@@ -17,8 +17,6 @@ from isoabacus.pipeline.jobs.job_settings import JobSettings
 from isoabacus.pipeline.snakemake import internals, snakefile_hooks
 from isoabacus.resources import SNAKEFILE
 
-ARGUMENTS = ("--snakefile", str(SNAKEFILE), "--scheduler", "greedy", "--workflow-profile", "none")
-
 
 class Standby:
     """The waiting process. If the controller dies, it ends with the jobs, which notice."""
@@ -50,11 +48,8 @@ def standing_by(meanwhile: Callable[[], object]) -> Iterator[Standby]:
 
 def main() -> int:
     gc.set_threshold(100_000)
-    words = [*ARGUMENTS, "--profile", "none"]
-    parsed = None
     with suppress(Exception):  # it fails again below, where there is a log
         internals.load_for_local_run()
-        parsed = internals.parse_arguments(words)
     if not (line := sys.stdin.readline()):
         return 1
     settings = snakefile_hooks.started = JobSettings(**json.loads(line))
@@ -62,9 +57,7 @@ def main() -> int:
     with settings.folder.snakemake_log.open("w") as log:
         os.dup2(log.fileno(), 1)
         os.dup2(log.fileno(), 2)
-    arguments, parser = parsed or internals.parse_arguments(words)
-    arguments.cores = settings.cores
-    return 0 if internals.run(arguments, parser) else 1
+    return 0 if internals.run_locally(SNAKEFILE, settings.cores) else 1
 
 
 if __name__ == "__main__":

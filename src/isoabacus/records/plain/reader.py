@@ -19,8 +19,6 @@ from isoabacus.records.reading.limits import MAX_CHANNELS
 from isoabacus.records.reading.orientation import direction_in_title, is_scaled_up, is_vertical
 from isoabacus.study.sections.records import MAX_DT
 
-NAME = "plain text"
-
 _NAMED_KINDS = {
     r"vel|velocity|vt2": "velocity",
     r"disp?|displacement|dt2": "displacement",

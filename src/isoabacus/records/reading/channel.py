@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 from isoabacus.errors import InputError
 from isoabacus.records.suite.entry import Entry
 
+PLAIN = "plain text"
+"""The format of a file that no provider's reader knows."""
+
 
 class NotAccelerationError(InputError):
     """The file holds something else. In an archive or a folder, such a file is passed over."""

@@ -14,9 +14,8 @@ from isoabacus.notices import Notice
 from isoabacus.records.checks import listing
 from isoabacus.records.files import find_lists, is_of_times, shown
 from isoabacus.records.names import unique
-from isoabacus.records.plain.reader import NAME as PLAIN
 from isoabacus.records.reading import archives
-from isoabacus.records.reading.channel import Channel, Hints, NotAccelerationError
+from isoabacus.records.reading.channel import PLAIN, Channel, Hints, NotAccelerationError
 from isoabacus.records.reading.limits import MAX_FILE_BYTES, MAX_FILE_VALUES, check_totals
 from isoabacus.records.reading.orientation import file_stem
 from isoabacus.records.reading.read import PlainTextError, read_channels

@@ -13,7 +13,7 @@ from isoabacus.constants import G
 from isoabacus.errors import InputError
 from isoabacus.records import formats
 from isoabacus.records.plain import reader as plain
-from isoabacus.records.reading.channel import Channel, Hints, NotAccelerationError, Series
+from isoabacus.records.reading.channel import PLAIN, Channel, Hints, NotAccelerationError, Series
 from isoabacus.records.reading.document import Document
 from isoabacus.records.reading.limits import MAX_CHANNELS, MAX_SAMPLES
 from isoabacus.records.reading.orientation import direction_in_name, file_stem, is_vertical
@@ -54,7 +54,7 @@ def read_channels(data: bytes, file: str, hints: Hints) -> list[Channel]:
         if reader is not None:
             return _channels(document, reader.read(document), reader.NAME, hints)
         try:
-            return _channels(document, plain.read(document, hints), plain.NAME, hints)
+            return _channels(document, plain.read(document, hints), PLAIN, hints)
         except (NotAccelerationError, ListError):
             raise
         except InputError as error:
@@ -65,7 +65,7 @@ def _channels(document: Document, series: list[Series], name: str, hints: Hints)
     document.check_last_number()
     if len(series) > MAX_CHANNELS:
         raise document.error(f"has more than the limit of {MAX_CHANNELS} channels")
-    if hints.columns and name != plain.NAME:
+    if hints.columns and name != PLAIN:
         raise document.error(
             f"is a {name} file, and {hints.option('columns')} is only for plain text",
             hint="List it apart from the plain files.",

@@ -4,8 +4,7 @@ import posixpath
 from collections import Counter
 from dataclasses import dataclass, field
 
-from isoabacus.records.plain.reader import NAME as PLAIN
-from isoabacus.records.reading.channel import Channel
+from isoabacus.records.reading.channel import PLAIN, Channel
 from isoabacus.records.reading.orientation import peer_recording, split_name
 
 

@@ -25,7 +25,7 @@ from isoabacus.pipeline.planning.dependencies import fragility_reads_hazard
 from isoabacus.pipeline.planning.fingerprint import input_digests
 from isoabacus.pipeline.planning.machine import Machine
 from isoabacus.pipeline.planning.pending_work import PendingWork
-from isoabacus.pipeline.stage_graph import STAGES
+from isoabacus.pipeline.stage_graph import BY_SYSTEM, STAGES
 from isoabacus.results import file_attributes, write_dataset
 from isoabacus.simulation.plan import Plan, make_plan
 from isoabacus.simulation.store.catalogue import part_paths, read_parts
@@ -118,7 +118,10 @@ class Controller:
             return
         # First, so that the server has neither the owner's lock nor its thread.
         if self.stages_to_run and not self._server:
-            self._server = start_server(self.folder.root, self.stages_to_run)
+            stages = list(self.stages_to_run)
+            if self.settings.fragility_reads_hazard and (risk := set(stages) & {*BY_SYSTEM}):
+                stages.insert(min(map(stages.index, risk)), "effective_intensity")
+            self._server = start_server(self.folder.root, stages)
             self.settings.server = self._server.address if self._server else ""
         stack = ExitStack()
         stack.enter_context(owning(self.folder))

@@ -34,6 +34,8 @@ READS: dict[str, tuple[str, ...]] = {
 STAGES = tuple(READS)
 BY_LEVEL = ("gather", "tally")
 """The stages that have a job for each intensity level."""
+BY_SYSTEM = ("fragility", "reliability", "abacus", "spectra")
+"""The stages whose one job shares the systems out over its cores."""
 SUMMARIES = ("tables", "figures", "lock", "report")
 """The stages of every study. They show all of it, so any change redoes them."""
 

@@ -12,6 +12,7 @@ _MODULES = {
     "step_check": ["isoabacus.simulation.step_check"],
     "tally": ["isoabacus.risk.demand", "isoabacus.pipeline.jobs.tally_file"],
     "fragility": ["isoabacus.risk.fragility"],
+    "effective_intensity": ["isoabacus.risk.effective.stages"],
     "reliability": ["isoabacus.risk.reliability"],
     "abacus": ["isoabacus.risk.abacus"],
     "tables": ["isoabacus.report.tables"],
@@ -21,12 +22,13 @@ _MODULES = {
 
 
 def warm_up_steps(stages: Sequence[str]) -> list[Callable[[], object]]:
-    """Short steps, in the order in which these stages' jobs will need them."""
+    """Short steps, in the order in which the jobs of these stages and methods will need them."""
     first = ["isoabacus.pipeline.jobs.shard", "isoabacus.pipeline.jobs.stages"]
     later = [module for stage in stages for module in _MODULES.get(stage, [])]
     return [
         *(partial(import_module, module) for module in first),
         _use_netcdf,
+        _keep_freed_memory,
         *(partial(import_module, module) for module in later),
     ]
 
@@ -41,6 +43,11 @@ def keep_pint_from_xarray() -> None:
             xr.Dataset(coords={"first": [0]})
         finally:
             del sys.modules["pint"]
+
+
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a block this large, it reuses smaller ones and maps no fresh pages."""
+    bytes(2**24)
 
 
 def _use_netcdf() -> None:

@@ -8,7 +8,7 @@ import math
 from isoabacus.models.own.function import FunctionModel
 from isoabacus.pipeline.planning.machine import Machine
 from isoabacus.pipeline.planning.pending_work import PendingWork
-from isoabacus.pipeline.stage_graph import BY_LEVEL, STAGES
+from isoabacus.pipeline.stage_graph import BY_LEVEL, BY_SYSTEM, STAGES
 from isoabacus.simulation.worker import SAVE_BYTES
 from isoabacus.study.config import Study
 
@@ -22,7 +22,6 @@ SECONDS_PER_SYSTEM = {
     "spectra": 2e-2,
     "tables": 1e-2,
 }
-BY_SYSTEM = ("fragility", "reliability", "abacus", "spectra")
 FORK_SECONDS = 0.3
 FIGURES_SECONDS = 7.0
 REPORT_BYTES = 10e6

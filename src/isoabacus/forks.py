@@ -2,7 +2,10 @@
 
 import gc
 import multiprocessing
+import os
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, TypeVar
@@ -23,13 +26,22 @@ def forked_map(
         yield from map(work, items)
         return
     fork = multiprocessing.get_context("fork")
-    with ProcessPoolExecutor(workers, fork, _inherit, (lambda k: work(items[k]),)) as pool:
+    inheritance = (lambda k: work(items[k]), os.getpid())
+    with ProcessPoolExecutor(workers, fork, _inherit, inheritance) as pool:
         yield from pool.map(_work_on, range(len(items)))
 
 
-def _inherit(work: Callable[[int], Any]) -> None:
+def _inherit(work: Callable[[int], Any], parent: int) -> None:
     gc.freeze()  # or the worker's collections would copy every page that it shares
     _inherited.append(work)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    """A pool whose owner is killed would wait for ever."""
+    while os.getppid() == parent:
+        time.sleep(0.25)
+    os._exit(1)
 
 
 def _work_on(index: int) -> Any:

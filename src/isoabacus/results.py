@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from os import PathLike
 from pathlib import Path
@@ -156,10 +156,15 @@ def open_results(folder: str | PathLike[str]) -> Results:
         >>> results = open_results("results/bridge_design")
         >>> results.reliability["annual_rate"]  # per year, by limit state and system
     """
+    return read_results(folder, open_dataset)
+
+
+def read_results(folder: str | PathLike[str], read: Callable[[Path], xr.Dataset]) -> Results:
+    """`open_results`, for a caller that may have read some of the files already."""
     from isoabacus.study.loader import parse_study
 
     paths = {name: Path(folder, f"{name}.nc") for name in DATASETS}
-    datasets = {name: open_dataset(path) for name, path in paths.items() if path.is_file()}
+    datasets = {name: read(path) for name, path in paths.items() if path.is_file()}
     if not datasets:
         raise InputError(
             "there are no results here",

@@ -1,8 +1,6 @@
 """`isoabacus run`."""
 
 from contextlib import nullcontext
-from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +10,7 @@ from isoabacus.cli.options import Config, Cores, Out, Profile, Ranks, output_fol
 from isoabacus.errors import InputError, suggest
 
 if TYPE_CHECKING:
+    from isoabacus.cli.summary import Summary
     from isoabacus.pipeline.controller import Controller
     from isoabacus.pipeline.snakemake.run_workflow import Request
 
@@ -56,10 +55,9 @@ def run(
 
     if until not in STAGES:
         raise InputError(f"--until: there is no stage '{until}'", hint=suggest(until, STAGES))
-    load_summary = partial(import_module, "isoabacus.report.summary")
     # Before our heavy imports, so that those of Snakemake run beside them.
-    with nullcontext() if profile or extra or dry_run else standing_by(load_summary) as standby:
-        from isoabacus.cli.summary import print_summary
+    with nullcontext() if profile or extra or dry_run else standing_by() as standby:
+        from isoabacus.cli.summary import Summary
         from isoabacus.pipeline.controller import Controller
         from isoabacus.pipeline.jobs.warm_up import keep_pint_from_xarray
         from isoabacus.pipeline.output.ownership import refuse_if_busy
@@ -85,12 +83,15 @@ def run(
             request.check(controller)
             if not request.runs_jobs:
                 return run_snakemake(controller, request)
-            account = _run_jobs(controller, request)
+            closing = Summary(found)
+            account = _run_jobs(controller, request, closing)
     if account and summary:
-        print_summary(found, account)
+        closing.print(account)
 
 
-def _run_jobs(controller: "Controller", request: "Request") -> dict[str, Any] | None:
+def _run_jobs(
+    controller: "Controller", request: "Request", summary: "Summary"
+) -> dict[str, Any] | None:
     from isoabacus.cli.progress import showing_progress
     from isoabacus.cli.summary import print_findings
     from isoabacus.pipeline.snakemake.run_workflow import run_snakemake
@@ -104,7 +105,8 @@ def _run_jobs(controller: "Controller", request: "Request") -> dict[str, Any] | 
         elif controller.stages_to_run:
             with showing_progress(controller):
                 controller.start()
-                run_snakemake(controller, request)
+                with summary.reading_ahead():
+                    run_snakemake(controller, request)
         else:
             controller.start()
         completed = True

@@ -166,8 +166,9 @@ def _from_levels(
     """The same for the methods that work on the demand at each level."""
 
     def size_under(tail: str) -> tuple[Array, Array]:
-        other = _sizes(block, fragility, rates[:1], tail)
-        shares = block.quadrature(tail=tail).shares(other.risk)
+        own = tail == hazard.attrs["tail"]
+        other = found if own else _sizes(block, fragility, rates[:1], tail)
+        shares = block.quadrature(tail=tail).shares(other.risk[:, :1])
         return other.value[:, 0], shares["share_unsimulated"][:, 0]
 
     found = _sizes(block, fragility, rates)

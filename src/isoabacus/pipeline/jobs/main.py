@@ -8,8 +8,8 @@ import sys
 import threading
 import time
 import traceback
-from contextlib import suppress
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from isoabacus.errors import InputError
@@ -27,43 +27,48 @@ def is_single_threaded() -> bool:
     return ONE_THREAD.items() <= os.environ.items()
 
 
-def watch(settings: JobSettings, stop: threading.Event, graceful: bool) -> None:
-    """End this job when its controller asks, dies, or has been replaced by another."""
-    while not (
-        not settings.scratch.exists()
-        or (settings.scratch / "stop").exists()
-        or (settings.controller and has_ended(settings.controller))
-    ):
-        time.sleep(settings.poll_seconds)
-    stop.set()
-    if not graceful:
-        os.kill(os.getpid(), signal.SIGTERM)
+@contextmanager
+def watched(settings: JobSettings, graceful: bool) -> Iterator[threading.Event]:
+    """End this job when its controller asks, dies, or has been replaced by another.
 
+    A `graceful` job ends itself, once the event is set.
+    """
+    stop, finished = threading.Event(), threading.Event()
 
-def end_with(parent: int) -> None:
-    """In a process that a job has forked: end when the job does, also if it is killed."""
+    def watch() -> None:
+        while not (
+            not settings.scratch.exists()
+            or (settings.scratch / "stop").exists()
+            or (settings.controller and has_ended(settings.controller))
+        ):
+            if finished.wait(settings.poll_seconds):
+                return
+        stop.set()
+        if not graceful:
+            os.kill(os.getpid(), signal.SIGTERM)
 
-    def wait() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.25)
-        os._exit(1)
-
-    threading.Thread(target=wait, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield stop
+    finally:
+        finished.set()
 
 
 def run_job(settings: JobSettings, job: JobName, threads: int) -> bool:
     """Run one job. False if it was stopped first."""
-    stop, simulates = threading.Event(), job.stage == "simulate"
-    threading.Thread(target=watch, args=(settings, stop, simulates), daemon=True).start()
-    os.register_at_fork(after_in_child=partial(end_with, os.getpid()))
-    if simulates:
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: stop.set())
-        from isoabacus.pipeline.jobs.shard import run_shard
+    with watched(settings, graceful=job.stage == "simulate") as stop:
+        if job.stage == "simulate":
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, lambda *_: stop.set())
+            from isoabacus.pipeline.jobs.shard import run_shard
 
-        run_shard(settings, job.level, threads, stop)
-        return not stop.is_set()
+            run_shard(settings, job.level, threads, stop)
+            return not stop.is_set()
+        _run_stage(settings, job, threads)
+        return True
 
+
+def _run_stage(settings: JobSettings, job: JobName, threads: int) -> None:
     started = time.monotonic()
     from isoabacus.pipeline.jobs.stages import run_stage
 
@@ -74,7 +79,6 @@ def run_job(settings: JobSettings, job: JobName, threads: int) -> bool:
     facts["seconds"] = round(time.monotonic() - started, 2)
     receipt = {"key": settings.keys[str(job)], "study": settings.study, "token": settings.token}
     publish(settings.folder, staging, job, receipt | {"facts": facts})
-    return True
 
 
 def main(scratch: str, stage: str, threads: str, wildcard: str = "") -> int:

@@ -1,9 +1,8 @@
-"""Starts jobs as forks of one process that has imported the libraries.
+"""Runs jobs in forks of one process that has imported the libraries.
 
 Most jobs compute for less time than NumPy, SciPy and xarray take to import. So a rule's
-command is the small `client`, and the job itself is a fork of this server. It is still a
-process of its own, with the rule's log and an exit status. It ends when its client does,
-and the server ends when the controller does, however they end.
+command is the small `client`, and the job itself runs in a fork of this server, a `runner`.
+It ends when its client does, and the server ends when the controller does, however they end.
 """
 
 import gc
@@ -20,9 +19,10 @@ import traceback
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from isoabacus.pipeline.jobs import main as job_main
+from isoabacus.pipeline.jobs.runner import run_jobs
 from isoabacus.pipeline.jobs.warm_up import warm_up_steps
 
 
@@ -73,7 +73,7 @@ def start_server(root: Path, stages: Sequence[str]) -> JobServer | None:
 
 
 def serve(listener: socket.socket, lifeline: int, root: Path, stages: Sequence[str]) -> int:
-    """Fork a job for each client, until the controller's end of `lifeline` closes."""
+    """Find a runner for each client, until the controller's end of `lifeline` closes."""
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     # Whoever reads the controller's output must see it end with the controller.
@@ -81,55 +81,72 @@ def serve(listener: socket.socket, lifeline: int, root: Path, stages: Sequence[s
         for descriptor in (0, 1, 2):
             os.dup2(nothing.fileno(), descriptor)
     gc.set_threshold(100_000)
-    steps = warm_up_steps(stages)
+    steps, runners = warm_up_steps(stages), _Runners(listener, root)
     while True:
-        ready = select.select([listener.fileno(), lifeline], [], [], 0 if steps else None)[0]
+        watched: list[Any] = [lifeline, listener, *runners.busy]
+        ready = select.select(watched, [], [], 0 if steps else None)[0]
         if lifeline in ready:
             break
-        if ready:
-            _fork_job(listener, root)
-        else:
+        runners.hear_from(ready)
+        if listener in ready:
+            # One that lacks some of the imports would have to make them again.
+            runners.take_client(stays=not steps)
+        elif not ready:
             with suppress(Exception):  # the job that needs the module reports its fault
                 steps.pop(0)()
     shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
-    listener.close()
+    runners.close()
     with suppress(ChildProcessError):
         while True:
             os.wait()
     return 0
 
 
-def _fork_job(listener: socket.socket, root: Path) -> None:
-    with suppress(ChildProcessError):
-        while os.waitpid(-1, os.WNOHANG)[0]:
-            pass
-    gc.freeze()  # or the job's collections would copy every page that it shares
-    with listener.accept()[0] as client:
-        if not os.fork():
-            listener.close()
-            _exit_after(lambda: _run_job(client, root))
+class _Runners:
+    """The server's forks, each known by a socket. An idle one ends when that is closed."""
 
+    def __init__(self, listener: socket.socket, root: Path) -> None:
+        self.listener, self.root = listener, root
+        self.busy: list[socket.socket] = []
+        self.idle: list[socket.socket] = []
 
-def _run_job(client: socket.socket, root: Path) -> int:
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, signal.SIG_DFL)
-    request, streams, _, _ = socket.recv_fds(client, 2**16, 2)
-    for descriptor, stream in enumerate(streams, 1):
-        os.dup2(stream, descriptor)
-        os.close(stream)
-    os.chdir(root)
+    def hear_from(self, ready: Sequence[object]) -> None:
+        """Take note of those that have finished a job, or have ended."""
+        for runner in [runner for runner in self.busy if runner in ready]:
+            self.busy.remove(runner)
+            with suppress(OSError):
+                if runner.recv(1):
+                    self.idle.append(runner)
+                    continue
+            runner.close()
+        with suppress(ChildProcessError):
+            while os.waitpid(-1, os.WNOHANG)[0]:
+                pass
 
-    def end_with_client() -> None:
-        with suppress(OSError):
-            client.recv(1)
-        os.kill(os.getpid(), signal.SIGTERM)
+    def take_client(self, stays: bool) -> None:
+        """Hand a client to the runner that finished last, which has read the most, or a new one."""
+        # An idle runner has nothing to say unless it was killed.
+        for killed in select.select(self.idle, [], [], 0)[0]:
+            self.idle.remove(killed)
+            killed.close()
+        runner = self.idle.pop() if self.idle else self._fork(stays)
+        self.busy.append(runner)
+        with self.listener.accept()[0] as client, suppress(OSError):
+            socket.send_fds(runner, [b"."], [client.fileno()])
 
-    threading.Thread(target=end_with_client, daemon=True).start()
-    status = job_main.main(*request.decode().split("\0"))
-    with suppress(OSError):
-        sys.stdout.flush()
-        client.send(bytes([status]))
-    return status
+    def _fork(self, stays: bool) -> socket.socket:
+        gc.freeze()  # or the runner's collections would copy every page that it shares
+        ours, theirs = socket.socketpair()
+        with theirs:
+            if not os.fork():
+                ours.close()
+                self.close()
+                _exit_after(lambda: run_jobs(theirs, self.root, stays))
+        return ours
+
+    def close(self) -> None:
+        for each in (self.listener, *self.busy, *self.idle):
+            each.close()
 
 
 def _exit_after(work: Callable[[], int]) -> NoReturn:

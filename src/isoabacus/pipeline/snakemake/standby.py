@@ -9,7 +9,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 
@@ -21,8 +21,7 @@ from isoabacus.resources import SNAKEFILE
 class Standby:
     """The waiting process. If the controller dies, it ends with the jobs, which notice."""
 
-    def __init__(self, meanwhile: Callable[[], object]) -> None:
-        self.meanwhile = meanwhile
+    def __init__(self) -> None:
         command, quiet = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet)
 
@@ -31,14 +30,12 @@ class Standby:
         assert self.process.stdin
         with suppress(BrokenPipeError), self.process.stdin as pipe:
             pipe.write(json.dumps(asdict(settings)).encode() + b"\n")
-        self.meanwhile()
         return self.process.wait() == 0
 
 
 @contextmanager
-def standing_by(meanwhile: Callable[[], object]) -> Iterator[Standby]:
-    """`meanwhile` is something for the controller to do while the jobs run."""
-    standby = Standby(meanwhile)
+def standing_by() -> Iterator[Standby]:
+    standby = Standby()
     with standby.process:
         try:
             yield standby

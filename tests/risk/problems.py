@@ -74,12 +74,12 @@ def make_levels(study, demand=None, status=None, recordings=None, levels=None):
     return datasets
 
 
-def run_chain(study, levels=None, records=None):
+def run_chain(study, levels=None, records=None, cores=1):
     hazard = build_hazard(study)
     demand = demand_statistics(levels or make_levels(study), study, records)
-    fragility = fit_fragility(demand, study, hazard)
-    reliability = integrate_risk(demand, fragility, hazard, study)
-    abacus = design_abacus(demand, fragility, reliability, hazard, study)
+    fragility = fit_fragility(demand, study, hazard, cores=cores)
+    reliability = integrate_risk(demand, fragility, hazard, study, cores=cores)
+    abacus = design_abacus(demand, fragility, reliability, hazard, study, cores=cores)
     stages = {"demand": demand, "fragility": fragility, "reliability": reliability}
     stages["abacus"] = abacus
     said = {}

@@ -50,9 +50,10 @@ def test_the_order_of_records_levels_and_lists(chain):
     assert_same(chain, run_chain(study, levels))
 
 
-def test_the_size_of_the_blocks(chain, monkeypatch):
+@pytest.mark.parametrize("cores", [1, 3])
+def test_the_size_of_the_blocks_and_the_cores_that_share_them(chain, monkeypatch, cores):
     monkeypatch.setattr(blocks, "BLOCK_SIZE", 1)
-    assert_same(chain, run_chain(chain.study, noisy_levels(chain.study)))
+    assert_same(chain, run_chain(chain.study, noisy_levels(chain.study), cores=cores))
 
 
 def test_another_seed_moves_the_bounds_alone(chain):

@@ -31,6 +31,7 @@ def run_jobs(server: socket.socket, root: Path, stays: bool) -> int:
             stays = stays and not status and arguments[1] != "simulate"
             with suppress(OSError):
                 sys.stdout.flush()
+            release_streams()
             with suppress(OSError):
                 if stays:
                     server.send(b".")
@@ -40,6 +41,13 @@ def run_jobs(server: socket.socket, root: Path, stays: bool) -> int:
                 return status
             watcher.join()
     return 0
+
+
+def release_streams() -> None:
+    """Whoever reads a command's output must see it end with that command."""
+    with Path(os.devnull).open("r+") as nothing:
+        for descriptor in (0, 1, 2):
+            os.dup2(nothing.fileno(), descriptor)
 
 
 def _request(client: socket.socket) -> list[str]:

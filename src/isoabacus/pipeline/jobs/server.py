@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from isoabacus.pipeline.jobs import main as job_main
-from isoabacus.pipeline.jobs.runner import run_jobs
+from isoabacus.pipeline.jobs.runner import release_streams, run_jobs
 from isoabacus.pipeline.jobs.warm_up import warm_up_steps
 
 
@@ -76,10 +76,7 @@ def serve(listener: socket.socket, lifeline: int, root: Path, stages: Sequence[s
     """Find a runner for each client, until the controller's end of `lifeline` closes."""
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
-    # Whoever reads the controller's output must see it end with the controller.
-    with Path(os.devnull).open("r+") as nothing:
-        for descriptor in (0, 1, 2):
-            os.dup2(nothing.fileno(), descriptor)
+    release_streams()
     gc.set_threshold(100_000)
     steps, runners = warm_up_steps(stages), _Runners(listener, root)
     while True:

@@ -191,6 +191,17 @@ def test_a_whole_export_folder(folder):
         folder({"hazard_curve-mean-SA(2.0)_7.csv": curve()[:-15]})
 
 
+def test_periods_that_have_only_the_points_of_spectra_are_named_beside_full_curves(folder):
+    def said(dataset):
+        return [n.message for n in notices_of(dataset) if n.code == "hazard_short_curves"]
+
+    assert not said(folder({"uhs.csv": spectra(periods=(1.0, 2.0))}, (1.0, 2.0)))
+    assert not said(folder({"curve.csv": curve()}, (1.0,)))
+    [message] = said(folder({}, (1.0, 2.0)))
+    assert "no full curve of SA(2). " in message and "points of uhs.csv" in message
+    assert "9,975 years" in message  # 0.5% in 50
+
+
 def test_other_outputs_alone_are_named(from_text):
     for name, text in list(OTHER_OUTPUTS.items())[:-1]:
         with pytest.raises(InputError, match=r"is a disaggregation|no hazard"):

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 from risk.problems import (
+    K0,
     TARGET,
     TARGET_RATE,
+    K,
     ideal_scatter,
     make_levels,
     make_study,
@@ -46,6 +48,17 @@ def test_extrapolated_hazard_says_on_which_side(points, side, other, remedy):
     assert side in said and other not in said and remedy in said
     assert ("hazard.tail" in said) == (side == "above")
     assert chain.abacus[f"share_{side}_hazard"] > 0.9 > 0.05 > chain.abacus[f"share_{other}_hazard"]
+
+
+def test_a_tail_that_changes_no_design_value_is_only_a_note():
+    """With little scatter, shaking at the last point exceeds the design value for certain."""
+    last = 1.8 * true_value(TARGET_RATE, 0.1)
+    study = make_study(points=(0.02, 0.1, last))
+    levels = make_levels(study, lambda im: im * np.exp(ideal_scatter(dispersion=0.1)))
+    abacus = run_chain(study, levels).abacus
+    assert abacus.share_above_hazard == pytest.approx(K0 * last**-K / TARGET_RATE, rel=0.01)
+    [notice] = (n for n in notices_of(abacus) if n.code == "extrapolated_hazard")
+    assert not notice.warning and notice.message.endswith("No other tail changes them by 1%.")
 
 
 def test_no_status_recommends_direct():

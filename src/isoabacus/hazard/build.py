@@ -57,6 +57,7 @@ def build_hazard(study: SiteStudy) -> xr.Dataset:
         if len(periods) > 1:
             spectra = site_hazard(study.hazard, "sa", 0.05, list(periods.values()), study.base)
             dataset = dataset.assign(uniform_hazard(spectra, list(periods)))
+            dataset.attrs["source"] = spectra.attrs["source"]
             said = {notice.code for notice in notices_of(dataset)}
             attach_notices(dataset, _of_spectra(notices_of(spectra), said))
     formula = study.equivalent_linear if isinstance(study, Study) else None

@@ -1,7 +1,7 @@
 """Read the files of `hazard: {type: file}` into one site's curves."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -60,6 +60,7 @@ def load_curves(
     sources = [readings[path] for each in used for path in each.paths]
     notices += site_notices + [notice for reading in sources for notice in reading.notices]
     notices += _first_of_each([notice for each in reversed(used) for notice in each.notices])
+    notices += _short_curves(used, found.values())
     if not all(reading.mean for reading in sources):
         message = (
             "A hazard file holds a quantile, an extreme or one branch of the logic tree. "
@@ -119,6 +120,22 @@ def _points(found: Found) -> Points:
             elif len(raw.levels) < 2:
                 error.hint = "Of spectra and maps, give at least two return periods."
             raise
+
+
+def _short_curves(used: Sequence[Found], found: Iterable[Found]) -> list[Notice]:
+    """Beside full curves, a reader would not look for the periods that have only a few points."""
+    short = [each for each in used if each.of_spectra]
+    if not short or all(each.of_spectra for each in found):
+        return []
+    files = dict.fromkeys(printable(path.name) for each in short for path in each.paths)
+    years = min(1 / _points(each).rate[-1] for each in short)
+    message = (
+        f"The hazard files have no full curve of {listing([str(s.curve.imt) for s in short], 12)}. "
+        f"There the hazard is the few points of {listing(list(files))}, which end as early as a "
+        f"return period of {years:,.0f} years. `hazard.tail` continues them, however far the "
+        "other periods' curves reach. Export curves at these periods too."
+    )
+    return [Notice("hazard_short_curves", message, warning=False)]
 
 
 def _first_of_each(notices: list[Notice]) -> list[Notice]:

@@ -20,6 +20,8 @@ class Found:
     curve: RawCurve
     paths: list[Path]
     notices: list[Notice] = field(default_factory=list)
+    of_spectra: bool = False
+    """Whether its few points come from spectra or maps, as no file has its curve."""
 
 
 def by_period(
@@ -57,7 +59,7 @@ def by_period(
         )
         imt = distinct[0][1].imt
         curve = RawCurve(imt, "g", [o.level for o in kept], [o.rate for o in kept], "annual_rate")
-        found[period] = Found(curve, paths, notices)
+        found[period] = Found(curve, paths, notices, of_spectra=True)
     return found
 
 

@@ -14,6 +14,7 @@ SHARE_LIMIT = 0.1
 CAP_GAP = 1.1
 """Factor by which another tail may raise a design value that the hazard's cap holds down."""
 
+_NO_MATTER = "No other tail changes them by 1%."
 _MORE_HAZARD = {
     "ntc": "The code's data end at a return period of 2,475 years; only a hazard study of the "
     "site, given as `hazard: {type: file}`, reaches further.",
@@ -65,11 +66,14 @@ def extrapolations(
     if (extrapolated := result["share_extrapolated_hazard"] > SHARE_LIMIT).any():
         sentences, more = [], _MORE_HAZARD.get(study.hazard.type if study.hazard else "", "")
         share = result["share_above_hazard"]
+        where = " at the periods that drive it" * bool(result.attrs.get("shape_corrected"))
+        matters = False
         if (large := extrapolated & (share > SHARE_LIMIT / 2)).any():
+            matters = _tail_matters(result, large)
             sentences.append(
                 f"For {count(large, share, subject)}, {span(share, large, '.0%')} of the risk "
-                "comes from above the hazard's last point, where `hazard.tail` continues the "
-                f"curve.{_tails(result)} {more}"
+                f"comes from above the hazard's last point{where}, where `hazard.tail` continues "
+                + (f"the curve.{_tails(result)} {more}" if matters else f"the curve. {_NO_MATTER}")
             )
         share = result["share_below_hazard"]
         if (large := extrapolated & (share > SHARE_LIMIT / 2)).any():
@@ -78,7 +82,17 @@ def extrapolations(
                 "comes from below the hazard's first point, where the curve is continued toward "
                 "frequent, weak shaking. Give a hazard that starts at a shorter return period."
             )
-        yield Notice("extrapolated_hazard", " ".join(sentence.strip() for sentence in sentences))
+            matters = True
+        message = " ".join(sentence.strip() for sentence in sentences)
+        yield Notice("extrapolated_hazard", message, warning=matters)
+
+
+def _tail_matters(result: xr.Dataset, these: xr.DataArray) -> bool:
+    """It does not where the last point exceeds the value for certain: its rate is then enough."""
+    if "design_value_by_tail" not in result:
+        return True
+    change = abs(result["design_value_by_tail"] / result["design_value"] - 1)
+    return bool((these & ~((change.max("tail") < 0.01) & (change.count("tail") > 1))).any())
 
 
 def capped_hazard(abacus: xr.Dataset) -> Iterator[Notice]:

@@ -90,6 +90,9 @@ def test_inputs_are_checked_before_any_work(published, tmp_path):
     motion.unlink()
     with pytest.raises(InputError, match=r"a\.txt: this input of the study is missing"):
         lay_out(read_lock(published), published, out, None)
+    (lock := read_lock(published)).inputs |= {"b.txt": "0", "more/c.txt": "0"}
+    with pytest.raises(InputError, match=r"a\.txt: .* Also missing: b\.txt.*more/c\.txt"):
+        lay_out(lock, published, out, None)
     assert not out.exists()
 
 

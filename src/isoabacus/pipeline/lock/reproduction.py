@@ -15,6 +15,7 @@ from isoabacus.pipeline.lock.writing import LOCK_FORMAT, LOCK_NAME, dump_yaml
 from isoabacus.pipeline.output.folder import Folder, default_folder
 from isoabacus.pipeline.output.ownership import owning
 from isoabacus.pipeline.planning.fingerprint import replace_paths
+from isoabacus.records.checks import listing
 from isoabacus.study.loader import parse_study
 from isoabacus.study.reading.validation_errors import explain
 from isoabacus.study.reading.yaml_file import read_document
@@ -98,7 +99,7 @@ def lay_out(lock: Lock, path: Path, out: Path | None, inputs: Path | None) -> tu
     With copies, a pattern in the config matches the published files and no others.
     """
     places = [inputs] if inputs else [path.parent, path.parent / lock.inputs_folder]
-    sources = {name: _find_input(name, digest, places) for name, digest in lock.inputs.items()}
+    sources = _find_inputs(lock.inputs, places)
     # The config lies deep enough for every `..` in a path to stay inside the folder.
     names = [PurePosixPath(os.path.normpath(name.lstrip("/"))) for name in sources]
     depth = max((name.parts.count("..") for name in names), default=0)
@@ -130,21 +131,32 @@ def lay_out(lock: Lock, path: Path, out: Path | None, inputs: Path | None) -> tu
     return config, folder
 
 
-def _find_input(name: str, digest: str, places: list[Path]) -> Path:
-    """The file with this checksum: at its own path, or else by its name alone."""
-    candidates = [place / name for place in places] + [place / Path(name).name for place in places]
-    found = [candidate for candidate in candidates if candidate.is_file()]
-    for candidate in found:
+def _find_inputs(digests: dict[str, str], places: list[Path]) -> dict[str, Path]:
+    """The file with each checksum: at its own path, or else by its name alone."""
+    found = {
+        name: [
+            candidate
+            for candidate in (place / each for each in (name, Path(name).name) for place in places)
+            if candidate.is_file()
+        ]
+        for name in digests
+    }
+    if missing := [name for name, candidates in found.items() if not candidates]:
+        others = listing([printable(name) for name in missing[1:]], 20)
+        raise InputError(
+            "this input of the study is missing" + f". Also missing: {others}" * bool(others),
+            file=places[0] / missing[0],
+            hint="Put the published files beside the lock, or name their folder with --inputs.",
+        )
+    return {name: _with_digest(found[name], digest) for name, digest in digests.items()}
+
+
+def _with_digest(candidates: list[Path], digest: str) -> Path:
+    for candidate in candidates:
         if file_digest(candidate) == digest:
             return candidate
-    if found:
-        raise InputError(
-            "its checksum differs from the lock's, so it is not the published input",
-            file=found[0],
-            hint=f"The published file has the SHA-256 {digest}.",
-        )
     raise InputError(
-        "this input of the study is missing",
+        "its checksum differs from the lock's, so it is not the published input",
         file=candidates[0],
-        hint="Put the published files beside the lock, or name their folder with --inputs.",
+        hint=f"The published file has the SHA-256 {digest}.",
     )

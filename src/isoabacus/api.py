@@ -63,7 +63,8 @@ def run(
         >>> results = run("study.yaml", until="abacus")
         >>> results.abacus["design_value"].sel(demand="bearing_pier")  # in m, for each system
     """
-    folder = Path(out or default_folder(load_study(config).name))
+    study = load_study(config)
+    folder = Path(out or default_folder(study.name))
     options = {"out": folder, "cores": cores, "profile": profile, "mpi": mpi, "until": until}
     command = [sys.executable, "-P", "-m", "isoabacus", "run", str(Path(config).absolute())]
     command += [f"--{name}={value}" for name, value in options.items() if value is not None]
@@ -72,7 +73,7 @@ def run(
     if done.returncode:
         message = re.split(r"(?m)^Error: ", done.stderr)[-1].strip()
         raise InputError(message) if done.returncode == 2 else RunError(message)
-    return open_results(folder) if any(folder.glob("*.nc")) else Results(load_study(config))
+    return open_results(folder) if any(folder.glob("*.nc")) else Results(study)
 
 
 def study_inputs(config: str | PathLike[str]) -> list[Path]:

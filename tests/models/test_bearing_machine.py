@@ -174,10 +174,20 @@ def test_the_command_with_a_sine(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(("weight", "kilonewtons"), [("4000kN", 4000), (4000, 4)])
+def test_the_command_takes_units_and_questions_a_bare_light_load(tmp_path, weight, kilonewtons):
+    model = COULOMB | {"friction": 0.04}
+    output, cycles = run_command(tmp_path, model, "--amplitude", "300mm", "--weight", weight)
+    assert cycles["energy (kJ)"][0] == pytest.approx(kilonewtons * 4 * 0.04 * 0.3, rel=3e-3)
+    assert ("write --weight 4000kN" in output) == (kilonewtons == 4)
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
         ((), "no travel"),
+        (("--amplitude", "3kN"), "--amplitude: '3kN' has the wrong dimension"),
+        (("--amplitude", "far"), "--amplitude: expected one number"),
         (("--amplitude", 300), "from 0.001 to 3 m"),
         (("--amplitude", "nan"), "--amplitude is nan"),
         (("--displacements", "x", "--cycles", 2), "belongs to a sine"),

@@ -14,6 +14,7 @@ from typer.testing import CliRunner
 
 from isoabacus import InputError, design_values, plot
 from isoabacus.cli.main import app
+from isoabacus.report.answer.choice import choice_answer
 from isoabacus.report.answer.findings import answer
 from isoabacus.report.answer.formulas import formulas
 from isoabacus.report.drawing.catalogue import charts
@@ -102,6 +103,34 @@ def test_with_nothing_feasible_the_answer_and_the_figure_say_so(choosing):
     assert artist(ax, "_note").get_text() == "No design is feasible."
 
 
+def test_a_limit_state_that_rules_out_every_design_is_named(choosing):
+    """Only the design with the most travel is asked about, and it overruns the capacity."""
+    travel, _ = sizes(choosing)
+    i, j = np.unravel_index(travel.argmax(), travel.shape)
+    asked = {"radius": RADII[i], "friction": FRICTIONS[j]}
+    abacus = design_values(choosing, parameters=asked, choose={"limits": {"base_shear": 1}})
+    probability = choosing.reliability.probability.sel(limit_state="bearing > 0.35")
+    ratio = probability.isel(isolation_period=i, friction=j).item() / 0.02
+    found = choice_answer(abacus, choosing.study)
+    assert f"probability of bearing > 0.35 is {ratio:.3g} times the target" in found.sentences[0]
+    assert found.sentences[0].endswith("ease that limit state under `limit_states`.")
+    assert found.grids[0].rows[0][-1].endswith("target (bearing > 0.35)")
+
+
+@pytest.mark.parametrize(
+    "given",
+    [{"radius": 2.235}, {"radius": "2235 mm"}, {"radius": ["88 in"]}, {"isolation_period": 2.999}],
+)
+def test_a_system_is_found_by_its_radius_or_by_its_period_as_printed(choosing, given):
+    ax = plot.abacus(choosing, "bearing", friction="9%", ax=Figure().add_subplot(), **given)
+    [point] = (line for line in ax.lines if line.get_label().endswith(": Design value"))
+    assert point.get_xdata()[0] == sizes(choosing)[0][0, 1]
+    assert "2.999 s (R 2.235 m)" in point.get_label()
+    single = {name: np.ravel(value)[0].item() for name, value in given.items()}
+    found = design_values(choosing, "2%", "50 years", single | {"friction": 0.09}, "bearing")
+    assert found.design_value.item() == pytest.approx(sizes(choosing)[0][0, 1], rel=1e-9)
+
+
 def test_the_tables_hold_the_choice_and_forces(choosing, tmp_path):
     write_tables(choosing, tmp_path)
 
@@ -157,6 +186,8 @@ def test_design_takes_a_radius_and_gives_the_force(choosing, choosing_folder):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
+        (["--probability", "2 mm"], "probability: '2 mm' has the wrong dimension"),
+        (["--probability", "low"], "Give 0.02 or 2%"),
         (["--limit", "base_shear"], "not a demand with a number"),
         (["--limit", "base_shear=3mm"], "wrong dimension"),
         (["--limit", "base_sheer=1800kN"], "Did you mean 'base_shear'"),

@@ -2,9 +2,10 @@
 
 import math
 
+import numpy as np
 import pytest
 
-from isoabacus import InputError, load_study, parse_study
+from isoabacus import InputError, load_study, parse_study, run
 from isoabacus.study.engineering.slips import slip_notices
 from isoabacus.study.engineering.translation import plain_config
 
@@ -154,6 +155,40 @@ def test_what_does_not_fit_is_refused(model, words):
 def test_a_misspelt_demand_is_named_before_its_unit_is_read():
     with pytest.raises(InputError, match="Did you mean 'base_shear'"):
         study(PENDULUM, limit_states={"base_sheer": ["1800 kN"]})
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("contact_presure", "contact_pressure"),
+        ("slider_raduis", "slider_radius"),
+        ("pier_mass_ration", "pier_mass_ratio"),
+        ("peir_stiffness", "pier_stiffness"),
+        ("wieght", "weight"),
+        ("raduis", "radius"),
+    ],
+)
+def test_a_misspelt_key_is_named_and_not_the_key_that_needs_it(typed, meant):
+    model = {"radius": "4 m", "friction": 0.05, "weight": "12 MN", "pier_stiffness": "50 kN/mm"}
+    model |= {"pier_mass_ratio": 0.15, "contact_pressure": "30 MPa", "slider_radius": "250 mm"}
+    model[typed] = model.pop(meant)
+    with pytest.raises(InputError, match=rf"model\.{typed}: unknown key. Did you mean '{meant}'"):
+        study(model)
+
+
+def test_arrays_tuples_and_ranges_are_lists():
+    plain = study({"isolation_period": [2, 3, 4], "friction": 0.05})
+    for periods in (np.linspace(2, 4, 3), (2, 3, 4), range(2, 5), list(np.arange(2, 5))):
+        given = study({"isolation_period": periods, "friction": np.float64(0.05)})
+        assert given.resolved() == plain.resolved()
+    with pytest.raises(InputError, match="the path of a config file, not a Study"):
+        run(plain)
+
+
+def test_a_limit_in_kilonewtons_that_is_odd_names_the_weight():
+    slipped = study(PENDULUM | {"weight": 120000}, limit_states={"base_shear": ["1500 kN"]})
+    [notice] = slip_notices(slipped)
+    assert "`model.weight`, which is 120 kN" in notice.message
 
 
 def test_a_wrong_dimension_names_its_line(tmp_path):

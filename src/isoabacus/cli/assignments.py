@@ -5,13 +5,10 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from isoabacus.errors import InputError, suggest
+from isoabacus.errors import InputError
 
 if TYPE_CHECKING:
     from isoabacus.study.config import Study
-
-_SAME_SYSTEM = 3e-4
-"""A radius or a stiffness with four digits gives a period this near to the one it was made from."""
 
 
 def split_assignments(
@@ -42,35 +39,18 @@ def parse_assignments(arguments: list[str], study: Study | None = None) -> dict[
 
     Without a study to say what their units are, the values must be bare numbers.
     """
-    from isoabacus.study.engineering.config_units import as_numbers
-    from isoabacus.study.engineering.stand_ins import replace_stand_ins, stand_ins_of
+    from isoabacus.study.engineering.parameters import own_parameters
 
     given = split_assignments(arguments)
     if study is None:
         if texts := [name for name, value in given.items() if isinstance(value, str)]:
             raise InputError(f"give '{texts[0]}' as a bare number, in SI units")
         return {name: float(value) for name, value in given.items()}
-    model, weight = study.structure, study.design.weight
-    units = {parameter.name: parameter.units for parameter in model.parameters}
-    stand_ins = {} if study.failed_runs else stand_ins_of(model.name, units)
-    for name, value in given.items():
-        if name in units:
-            given[name] = as_numbers(value, units[name], (name,), weight)
-        elif name not in stand_ins and isinstance(value, str):
-            hint = suggest(name, [*units, *stand_ins])
-            raise InputError(f"the study has no parameter '{name}'", hint=hint)
-    replaced = {stand_ins[name].parameter for name in given if name in stand_ins}
-    if replaced:
-        # A conversion may read the kind of bearing, and fixed numbers such as `storeys`.
-        known = {k: v for k, v in study.resolved()["model"].items() if k not in replaced}
-        section = replace_stand_ins(known | given, units, weight)
-        given = {name: value for name, value in given.items() if name not in stand_ins}
-        given |= {name: _on_grid(section[name], name, study) for name in replaced}
-    return {name: float(value) for name, value in given.items()}
+    return own_parameters(given, study)
 
 
-def _on_grid(value: float, name: str, study: Study) -> float:
-    """The study's own value, if this one differs from it only by the rounding of a radius."""
-    grid = study.swept.get(name) or [study.fixed.get(name, value)]
-    nearest = min(grid, key=lambda each: abs(each - value))
-    return nearest if math.isclose(nearest, value, rel_tol=_SAME_SYSTEM) else value
+def option_value(name: str, text: str | None, units: str) -> float | None:
+    """The number of an option such as `--amplitude 300mm`, in `units`."""
+    from isoabacus.study.engineering.config_units import as_number
+
+    return None if text is None else as_number(text, units, f"--{name}")

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from isoabacus.cli.assignments import parse_assignments
+from isoabacus.cli.assignments import option_value, parse_assignments
+from isoabacus.cli.options import Config
 from isoabacus.errors import InputError
 
 _LIMITS = {
@@ -16,10 +17,12 @@ _LIMITS = {
     "dt": (1e-5, 100, "s"),
     "weight": (1e3, 1e9, "N"),
 }
+_LIGHT_LOAD = 5e4
+"""A bare number under this was more likely meant in kN."""
 
 
 def command(
-    config: Annotated[Path, typer.Argument(metavar="CONFIG", help="The study's config.")],
+    config: Config,
     assignments: Annotated[
         list[str] | None,
         typer.Argument(
@@ -27,9 +30,12 @@ def command(
             help="Parameter values. A swept one defaults to its lowest, a sampled one to its mean.",
         ),
     ] = None,
-    amplitude: Annotated[float | None, typer.Option(help="Of a sine, in metres.")] = None,
+    amplitude: Annotated[
+        str | None, typer.Option(metavar="LENGTH", help="Of a sine, in metres or as in 300mm.")
+    ] = None,
     period: Annotated[
-        float | None, typer.Option(help="Of the sine, in seconds. Default: the isolation period.")
+        str | None,
+        typer.Option(metavar="S", help="Of the sine, in seconds. Default: the isolation period."),
     ] = None,
     cycles: Annotated[int | None, typer.Option(help="Of the sine. Default: 3.")] = None,
     displacements: Annotated[
@@ -42,11 +48,16 @@ def command(
         ),
     ] = None,
     dt: Annotated[
-        float | None, typer.Option(help="Seconds between the file's rows, if it has no times.")
+        str | None,
+        typer.Option(metavar="S", help="Seconds between the file's rows, if it has no times."),
     ] = None,
     weight: Annotated[
-        float | None,
-        typer.Option(help="The load on the bearing, in newtons. Default: forces over the weight."),
+        str | None,
+        typer.Option(
+            metavar="FORCE",
+            help="The load on the bearing, in newtons or as in 4000kN. "
+            "Default: forces over the weight.",
+        ),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Default: results/<name>/bearing.")
@@ -65,10 +76,14 @@ def command(
     from isoabacus.report.terminal import plain, table
     from isoabacus.simulation.one_history import one_variant
     from isoabacus.study.config import Study
+    from isoabacus.study.engineering.quantities import is_quantity
     from isoabacus.study.loader import opened_study
 
-    given = {"amplitude": amplitude, "period": period, "cycles": cycles, "dt": dt, "weight": weight}
+    texts = {"amplitude": amplitude, "period": period, "dt": dt, "weight": weight}
+    given = {name: option_value(name, text, _LIMITS[name][2]) for name, text in texts.items()}
+    given = {name: given.get(name, cycles) for name in _LIMITS}
     _check_options(given, displacements)
+    size, seconds, load = given["amplitude"], given["period"], given["weight"]
     with opened_study(config) as study:
         if not (isinstance(study, Study) and isinstance(study.structure, IsolatedStructure)):
             raise InputError(
@@ -81,27 +96,29 @@ def command(
 
     measured, remarks = None, []
     if displacements:
-        test = read_bearing_test(displacements, dt)
+        test = read_bearing_test(displacements, given["dt"])
         time, travel, name = test.time, test.travel, slug(displacements.stem)
         motion = f"The travel of {displacements.name}."
-        if test.force is not None and weight:
+        if test.force is not None and load:
             # Load cells differ on which way is positive. A bearing can only take energy in.
             sign = math.copysign(1, (test.force[1:] * (travel[1:] - travel[:-1])).sum())
-            measured = Loop(time, travel, sign * test.force / weight)
+            measured = Loop(time, travel, sign * test.force / load)
             remarks += ["The measured force had the opposite sign, and was turned."] * (sign < 0)
         elif test.force is not None:
             remarks.append("Give --weight to compare with the file's measured force.")
     else:
-        assert amplitude is not None
-        period, cycles = period or values["isolation_period"], cycles or 3
-        time, travel = sine(amplitude, period, cycles)
-        name = f"sine_{amplitude:g}m_{period:g}s"
-        motion = f"{counted(cycles, 'cycle')} of ±{amplitude:g} m at a period of {period:g} s."
+        assert size is not None
+        seconds, cycles = seconds or values["isolation_period"], cycles or 3
+        time, travel = sine(size, seconds, cycles)
+        name = f"sine_{size:g}m_{seconds:g}s"
+        motion = f"{counted(cycles, 'cycle')} of ±{size:g} m at a period of {seconds:g} s."
     loop = drive(model, values, time, travel)
     measured_cycles = cycles_of(measured) if measured else None
-    tested = Tested(loop, cycles_of(loop), weight, measured, measured_cycles)
+    tested = Tested(loop, cycles_of(loop), load, measured, measured_cycles)
     if abs(travel).max() > values.get("bearing_capacity", math.inf):
         remarks.append("The travel passes bearing_capacity, where the study counts a collapse.")
+    if weight and load and load < _LIGHT_LOAD and not is_quantity(weight):
+        remarks.append(f"--weight is in newtons. For {load:g} kN, write --weight {load:g}kN.")
     if not tested.cycles:
         remarks.append("The travel has no whole cycle to both sides, so there is only the loop.")
 

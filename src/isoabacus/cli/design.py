@@ -20,10 +20,11 @@ def command(
         Path, typer.Argument(metavar="RESULTS", help="The folder that `isoabacus run` wrote.")
     ],
     probability: Annotated[
-        float | None,
+        str | None,
         typer.Option(
-            help="Accepted probability in the design life, such as 0.0015, for every demand. "
-            "Default: the study's targets."
+            metavar="P",
+            help="Accepted probability in the design life, such as 0.0015 or 2%, for every demand. "
+            "Default: the study's targets.",
         ),
     ] = None,
     assignments: Annotated[
@@ -34,7 +35,9 @@ def command(
             "isolation_period=3.5 or radius=3962mm. Default: all of them.",
         ),
     ] = None,
-    years: Annotated[float | None, typer.Option(help="Design life. Default: the study's.")] = None,
+    years: Annotated[
+        str | None, typer.Option(metavar="N", help="Design life. Default: the study's.")
+    ] = None,
     demand: Annotated[
         str | None, typer.Option(help="One demand. Default: all that have limit states.")
     ] = None,

@@ -6,11 +6,12 @@ from typing import Annotated
 import typer
 
 from isoabacus.cli.assignments import parse_assignments
+from isoabacus.cli.options import Config
 from isoabacus.errors import InputError
 
 
 def command(
-    config: Annotated[Path, typer.Argument(metavar="CONFIG", help="The study's config.")],
+    config: Config,
     assignments: Annotated[
         list[str] | None,
         typer.Argument(
@@ -21,7 +22,10 @@ def command(
     ] = None,
     record: Annotated[str | None, typer.Option(help="A record's name. Default: the first.")] = None,
     level: Annotated[
-        float | None, typer.Option(help="The intensity. Default: the middle level.")
+        str | None,
+        typer.Option(
+            metavar="VALUE", help="The intensity, such as 0.3g. Default: the middle level."
+        ),
     ] = None,
     sample: Annotated[
         int | None, typer.Option(help="A sample, counted from 0. Default: the mean values.")

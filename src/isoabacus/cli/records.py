@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from isoabacus.cli.assignments import option_value
 from isoabacus.constants import G
 from isoabacus.errors import InputError, suggest
 
@@ -30,7 +31,7 @@ def command(
         typer.Option(metavar="U", help="Unit of files that state none: g, m/s2, cm/s2..."),
     ] = None,
     dt: Annotated[
-        float | None, typer.Option(metavar="S", help="Time step in s of files that state none.")
+        str | None, typer.Option(metavar="S", help="Time step in s of files that state none.")
     ] = None,
     columns: Annotated[
         str | None,
@@ -57,7 +58,7 @@ def command(
 
     if bool(files) == (table is not None):
         raise InputError("give either record files or --list with a table of them")
-    hints = _hints(unit, dt, columns, sheet if files else None)
+    hints = _hints(unit, option_value("dt", dt, "s"), columns, sheet if files else None)
     if table is None:
         found = SourceFiles(find_files(files or [], Path()))
     else:

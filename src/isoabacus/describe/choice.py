@@ -57,9 +57,11 @@ class Choice:
         }
         over = [words(name) for name, limit in self.limits.items() if value[name] > limit]
         impossible = (at(self.abacus, "displacement_over_radius", place) >= 1).any()
+        known = "tightest_ratio" in self.abacus and at(self.abacus, "tightest_ratio", place) > 1
+        state = f" ({at(self.abacus, 'tightest_state', place)})" if known else ""
         reasons = {
             f"{listed(over)} too large": over,
-            "misses a limit state's target": at(self.abacus, "misses_target", place),
+            f"misses a limit state's target{state}": at(self.abacus, "misses_target", place),
             "cannot be built": impossible,
             "a value must not be used": self.unusable(place) and not impossible,
             "a design value is missing": np.isnan(list(value.values())).any(),

@@ -47,6 +47,10 @@ class Sweep:
         """Such as "pier period 0.1 s"."""
         return f"{words(self.name)} {quantity(self.text(position), self.units)}"
 
+    def full_label(self, position: int) -> str:
+        """Such as "isolation period 3.993 s (R 3.962 m)"."""
+        return self.label(position) + self._alias(position)
+
     def text(self, position: int) -> str:
         """A value to four digits, or to as many as tell it from the others."""
         count = len(set(self.values))
@@ -55,7 +59,10 @@ class Sweep:
 
     def cell(self, position: int) -> str:
         """A value in a table, such as "3.993 (R 3.962 m)"."""
-        return self.text(position) + (f" ({self.aliases[position]})" if self.aliases else "")
+        return self.text(position) + self._alias(position)
+
+    def _alias(self, position: int) -> str:
+        return f" ({self.aliases[position]})" if self.aliases else ""
 
 
 class Systems:

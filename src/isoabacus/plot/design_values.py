@@ -99,12 +99,13 @@ def design(
         hint = "Set `design.target`, or draw `plot.abacus`."
         raise InputError(f"the study has no target for '{chosen.demand.name}'", hint=hint)
     swept = {sweep.name: sweep for sweep in chosen.sweeps}
+    parameters = chosen.as_parameters(parameters)
     if along is None:
         free = [sweep for sweep in chosen.ranked() if sweep.name not in parameters]
         if (axis := design_axis(free, chosen.study)) is None:
             hint = "Leave one out, or draw `plot.abacus`."
             raise InputError("no swept parameter is left to draw along", hint=hint)
-    elif (axis := swept.get(along)) is None:
+    elif (axis := swept.get(chosen.parameter_for(along))) is None:
         raise InputError(f"the study does not sweep '{along}'", hint=suggest(along, swept))
     canvas, curves = chosen.curves(ax, parameters, axis.name)
     log = wants_log(at(chosen.data, "design_value", chosen.where))

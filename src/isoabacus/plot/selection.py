@@ -18,9 +18,10 @@ from isoabacus.notices import data_label
 from isoabacus.plot.canvas import Canvas, Pen
 from isoabacus.results import Results
 from isoabacus.study.config import Study
+from isoabacus.study.engineering.parameters import own_parameters, stand_ins_in
 
-Values = float | Sequence[float]
-"""One value of a parameter, or several, which each get a curve."""
+Values = float | str | Sequence[float | str]
+"""One value of a parameter, or several, which each get a curve. Text has a unit: "3962 mm"."""
 
 MOST_CURVES = 7
 _NEEDS = {
@@ -50,7 +51,7 @@ def based_on(results: Results) -> str:
 
 def positions(sweep: Sweep, given: Any) -> tuple[int, ...]:
     """Where the values that the user gave lie among those of the study."""
-    hint = f"Choose from: {', '.join(f'{value:.12g}' for value in sweep.values)}."
+    hint = f"Choose from: {', '.join(map(sweep.cell, range(len(sweep.values))))}."
     values = np.ravel(given)
     if values.dtype.kind not in "iuf" or not values.size:
         raise InputError(f"{sweep.name} takes a number or a list, not {given!r}", hint=hint)
@@ -97,6 +98,28 @@ class Selection:
         order = [s.name for s in Systems(self.results.demand, self.study).ranked(self.demand.name)]
         return sorted(self.sweeps, key=lambda s: order.index(s.name) if s.name in order else -1)
 
+    def as_parameters(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """With the model's own parameters for what stands for them, and numbers for quantities."""
+        known = {*self.study.swept, *self.study.fixed, *stand_ins_in(self.study)}
+        found: dict[str, Any] = {}
+        for name, value in given.items():
+            own = self.parameter_for(name)
+            if own != name and own in given:
+                raise InputError(f"'{name}' stands for '{own}', which is given too")
+            if name in known and np.size(value):
+                values = [
+                    own_parameters({name: each}, self.study)[own]
+                    for each in np.ravel(np.array(value, object))
+                ]
+                value = values if np.ndim(value) else values[0]
+            found[own] = value
+        return found
+
+    def parameter_for(self, name: str) -> str:
+        """Such as "isolation_period" for "radius"."""
+        stand_in = stand_ins_in(self.study).get(name)
+        return stand_in.parameter if stand_in else name
+
     def systems(
         self, given: Mapping[str, Any], along: str = "", several: bool = True
     ) -> list[tuple[Where, str]]:
@@ -104,6 +127,7 @@ class Selection:
 
         Without `several`, only a list gives more than one curve.
         """
+        given = self.as_parameters(given)
         self._check_others(given)
         sweeps = [sweep for sweep in self.sweeps if sweep.name != along]
         if along in given:
@@ -118,13 +142,13 @@ class Selection:
             else sweep.thinned(MOST_CURVES if sweep.name in varied else 1)
             for sweep in sweeps
         ]
-        self._title = ", ".join(s.label(s.shown[0]) for s in chosen if s.name not in varied)
+        self._title = ", ".join(s.full_label(s.shown[0]) for s in chosen if s.name not in varied)
         # A lone curve is named too, for when a second plot on its Axes takes the title away.
         naming = varied or [sweep.name for sweep in chosen if len(sweep.values) > 1]
         found = []
         for picks in itertools.product(*(sweep.shown for sweep in chosen)):
             pairs = list(zip(chosen, picks, strict=True))
-            name = ", ".join(sweep.label(k) for sweep, k in pairs if sweep.name in naming)
+            name = ", ".join(sweep.full_label(k) for sweep, k in pairs if sweep.name in naming)
             found.append((self.where | {sweep.name: k for sweep, k in pairs}, capital(name)))
         return found
 

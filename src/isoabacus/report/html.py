@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from os import PathLike
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 import jinja2
@@ -53,7 +54,7 @@ def write_report(
     results: Results,
     figures_folder: str | PathLike[str],
     path: str | PathLike[str],
-    provenance: Mapping[str, Any],
+    provenance: Mapping[str, Any] = MappingProxyType({}),
 ) -> Path:
     """Write the report, with the figures that `draw_figures` left in `figures_folder`.
 
@@ -62,7 +63,7 @@ def write_report(
 
     >>> results = open_results("results/bridge")
     >>> draw_figures(results, "my_figures")
-    >>> write_report(results, "my_figures", "my_report.html", {})
+    >>> write_report(results, "my_figures", "my_report.html")
     """
     folder, notices, script = Path(figures_folder), by_gravity(results.notices), _asset("query.js")
     by_tail = results.capacity is None

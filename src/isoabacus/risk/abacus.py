@@ -21,6 +21,7 @@ from isoabacus.risk.flat_arrays import (
     SWEPT,
     Collector,
     Field,
+    Systems,
     demand_coords,
     labels,
     share_fields,
@@ -110,6 +111,8 @@ def design_abacus(
     arrays["one_direction"] = one_way[:, None].repeat(evidence.systems.size, axis=1)
     verdicts = evidence.systems.flatten(reliability["verdict"], ("limit_state",))
     arrays["misses_target"] = np.isin(verdicts, ("fail", "unknown")).max(axis=0)
+    if study.design.choose:
+        arrays |= _tightest_target(reliability, evidence.systems)
     if study.design.weight:
         kilonewtons = [
             study.design.weight / 1000 if name in OVER_WEIGHT else np.nan for name in names
@@ -136,6 +139,16 @@ def design_abacus(
     result = result.assign(formula_variables(result))
     attach_notices(result, abacus_notices(result, demand, study))
     return with_choice(result, study.design.choose) if study.design.choose else result
+
+
+def _tightest_target(reliability: xr.Dataset, systems: Systems) -> Arrays:
+    """Of the limit states that have targets, the one that takes the largest share of its own."""
+    probability = systems.flatten(reliability["probability"], ("limit_state",))
+    ratio = probability / reliability["target"].values[:, None]
+    tightest = np.nan_to_num(ratio, nan=-1).argmax(axis=0)
+    largest = np.fmax.reduce(ratio, axis=0)
+    names = np.where(np.isnan(largest), "", reliability["limit_state"].values[tightest])
+    return {"tightest_state": names.astype(object), "tightest_ratio": largest}
 
 
 def _sizes(block: Block, fragility: xr.Dataset, rates: Array, tail: str | None = None) -> Sizes:
@@ -248,6 +261,8 @@ def _fields(evidence: Evidence) -> dict[str, Field]:
         "design_value": Field(each, DEMAND_UNITS, "demand exceeded with the target probability"),
         "design_force": Field(each, "kN", "the design value of a share of the weight, as a force"),
         "misses_target": Field((SWEPT,), "1", "a limit state fails its target, or has no verdict"),
+        "tightest_state": Field((SWEPT,), "1", "limit state that is worst against its target"),
+        "tightest_ratio": Field((SWEPT,), "1", "its probability over its target"),
         "design_status": Field(each, "1", "status of the design value"),
         "design_value_direct": Field(each, DEMAND_UNITS, "design value by the method direct"),
         "design_value_counted": Field(each, DEMAND_UNITS, "design value from counted exceedances"),

@@ -19,9 +19,9 @@ from isoabacus.risk.reliability import integrate_risk
 from isoabacus.risk.warnings.design_values import abacus_notices
 from isoabacus.risk.warnings.extrapolation import SHARE_LIMIT
 from isoabacus.study.config import Study
-from isoabacus.study.engineering.config_units import without_units
+from isoabacus.study.engineering.config_units import as_number, without_units
+from isoabacus.study.engineering.parameters import own_parameters
 from isoabacus.study.engineering.slips import slip_notices
-from isoabacus.study.engineering.stand_ins import replace_stand_ins
 from isoabacus.study.reading.validation_errors import explain
 from isoabacus.study.sections.risk import DesignConfig, target_rate
 from isoabacus.study.targets import (
@@ -37,9 +37,9 @@ if TYPE_CHECKING:
 
 def design_values(
     results: Results,
-    probability: float | None = None,
-    years: float | None = None,
-    parameters: Mapping[str, float] | None = None,
+    probability: float | str | None = None,
+    years: float | str | None = None,
+    parameters: Mapping[str, float | str] | None = None,
     demand: str | None = None,
     choose: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
@@ -49,7 +49,7 @@ def design_values(
     points every number is interpolated linearly, and outside the grid is an error. Parameters
     that are not given stay dimensions. `choose` is as `design.choose`, and changes only the keys
     and the limits that it gives. Values are in each demand's own units, and the notices include
-    those of the study's inputs.
+    those of the study's inputs. As in a config, a number may be text with a unit, such as "2%".
 
     Example:
         >>> results = open_results("results/isolated_bridge")
@@ -65,9 +65,9 @@ def design_values(
         raise InputError(
             "the results lack demand.nc or hazard.nc", hint="Run the study to its end."
         )
-    asked = _asking(
-        study, probability, study.design.years if years is None else years, demand, choose
-    )
+    chance = None if probability is None else as_number(probability, "1", "probability")
+    life = study.design.years if years is None else as_number(years, "year", "years")
+    asked = _asking(study, chance, life, demand, choose)
     point = _on_grid(study, parameters or {})
     around = {name: _neighbours(study.swept[name], value) for name, value in point.items()}
 
@@ -115,7 +115,7 @@ def _asking(
         if not 0 < probability < 1:
             raise InputError(
                 f"the probability must be between 0 and 1, not {probability:g}",
-                hint="For 0.15%, give 0.0015.",
+                hint="For 0.15%, give 0.0015 or 0.15%.",
             )
         check_reachable(target_rate(probability, years))
         design["target"] = float(probability)
@@ -143,15 +143,9 @@ def _asking(
     return asked
 
 
-def _on_grid(study: Study, parameters: Mapping[str, float]) -> dict[str, float]:
+def _on_grid(study: Study, given: Mapping[str, float | str]) -> dict[str, float]:
     """The swept parameters among those given, once each is known to lie within the study."""
-    known = study.fixed.keys() | study.swept.keys()
-    # A stiffness is turned into a period with the help of these.
-    helpers = () if "pier_weight" in parameters else ("storeys", "pier_mass_ratio")
-    section: dict[str, Any] = {name: study.fixed[name] for name in helpers if name in study.fixed}
-    section |= {"type": study.structure.name, **parameters}
-    parameters = replace_stand_ins(section, known, study.design.weight)
-    parameters = {name: value for name, value in parameters.items() if name != "type"}
+    parameters = own_parameters(given, study)
     for name, value in parameters.items():
         if name in study.sampled:
             raise InputError(f"'{name}' is sampled in this study, so it has no value to choose")

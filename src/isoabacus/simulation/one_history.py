@@ -12,6 +12,8 @@ from isoabacus.simulation.elastic_design import design_elastically, with_elastic
 from isoabacus.simulation.prepare import prepare
 from isoabacus.simulation.run_set import RunSet
 from isoabacus.study.config import Study
+from isoabacus.study.engineering.config_units import as_number
+from isoabacus.study.engineering.parameters import own_parameters
 from isoabacus.study.loader import parse_study
 
 
@@ -29,29 +31,31 @@ class SingleRun:
 def run_history(
     study: Study,
     record: str | None = None,
-    level: float | None = None,
+    level: float | str | None = None,
     sample: int | None = None,
-    parameters: Mapping[str, float] | None = None,
+    parameters: Mapping[str, float | str] | None = None,
 ) -> SingleRun:
     """Run one time history, exactly as the study would.
 
     The defaults are the first record, the middle level, the lowest value of each swept
     parameter and the mean of each sampled one. `parameters` may take any valid value.
+    As in a config, a number may be text with a unit, such as "0.3 g".
     """
     if isinstance(model := study.structure, DeclaredModel):
         raise model.no_histories()
-    parameters = dict(parameters or {})
+    own = own_parameters(parameters or {}, study)
     if level is None:
         levels = prepare(study).run_set.levels
         level = float(levels[len(levels) // 2])
-    elif not 0 < level < np.inf:
+    level = as_number(level, study.intensity.units, "level")
+    if not 0 < level < np.inf:
         raise InputError(f"the level is {level:g}, but it must be positive and finite")
-    system = _one_system(study, level, parameters)
+    system = _one_system(study, level, own)
     run_set = prepare(system).run_set
     if run_set.elastic_design:
         run_set = with_elastic_design(run_set, design_elastically(run_set, system))
     drawn = {k: v for k, v in _sample(study, sample).items() if k in system.sampled}
-    drawn |= {k: v for k, v in parameters.items() if k in system.sampled}
+    drawn |= {k: v for k, v in own.items() if k in system.sampled}
     variants = replace(run_set.variants, fixed=run_set.variants.fixed | drawn, sampled={})
     run_set = replace(run_set, variants=variants)
 

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
 from pydantic import ValidationError
 
 from isoabacus.errors import InputError
@@ -28,6 +29,7 @@ def parse_study(data: Any, base: Path = Path()) -> AnyStudy:
     """Validate a config given as plain data. Its relative paths start from `base`.
 
     Numbers are in SI units and accelerations in g, unless they are text with a unit.
+    An array, a tuple or a range counts as a list.
 
     Example:
         >>> config = yaml.safe_load(Path("study.yaml").read_text())
@@ -41,10 +43,22 @@ def parse_study(data: Any, base: Path = Path()) -> AnyStudy:
         )
     if "lock_format" in data:
         raise InputError("this is a lock file", hint="Run it with `isoabacus reproduce`.")
+    data = _as_yaml_has_it(data)
     try:
         return _validated(plain_config(data), base)
     except InputError as error:
         raise as_written(error, data) from None
+
+
+def _as_yaml_has_it(value: Any) -> Any:
+    """Lists, numbers and text in place of arrays, tuples, ranges, NumPy's scalars and paths."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _as_yaml_has_it(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | range):
+        return list(map(_as_yaml_has_it, value))
+    return str(value) if isinstance(value, Path) else value
 
 
 def _validated(data: dict[str, Any], base: Path) -> AnyStudy:
@@ -69,6 +83,12 @@ def _validated(data: dict[str, Any], base: Path) -> AnyStudy:
 @contextmanager
 def opened_study(path: str | PathLike[str]) -> Iterator[AnyStudy]:
     """Load a config. An InputError about one of its keys, raised inside, gets its line."""
+    if not isinstance(path, str | PathLike):
+        raise InputError(
+            f"expected the path of a config file, not a {type(path).__name__}",
+            hint="Write the config to a YAML file. Or work in memory, with `parse_study` and then "
+            "`simulate`.",
+        )
     document = read_document(Path(path))
     try:
         study = parse_study(document.data, Path(path).absolute().parent)

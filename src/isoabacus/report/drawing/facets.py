@@ -32,7 +32,9 @@ class Facets:
         def made(*positions: int) -> Panel:
             pairs = list(zip(self.panels, positions, strict=True))
             own = {sweep.name: sweep.values[k] for sweep, k in pairs}
-            return Panel(partial(plot, **common, **own), "; ".join(s.label(k) for s, k in pairs))
+            return Panel(
+                partial(plot, **common, **own), "; ".join(s.full_label(k) for s, k in pairs)
+            )
 
         match self.panels:
             case (columns, rows):
@@ -48,7 +50,7 @@ class Facets:
         every = [*placed, *self.held]
         shown = along * math.prod(len(sweep.shown) for sweep in every)
         total = along * math.prod(len(sweep.values) for sweep in every)
-        parts = [sweep.label(sweep.shown[0]) for sweep in self.held]
+        parts = [sweep.full_label(sweep.shown[0]) for sweep in self.held]
         if shown == total:
             return f"With {listed(parts)}." if parts else ""
         parts += [

@@ -104,14 +104,26 @@ def _of_none(
     }
     causes = [f"{int(these.sum()):,} {words}" for words, these in counts.items() if these.any()]
     message = f"No design is feasible. Of {excess.size:,}, {' and '.join(causes)}."
+    nearest = ""
     if (over := excess.where(~unusable & (excess > 1))).notnull().any():
-        nearest = _places(over == over.min())[0]
-        value = abacus["design_value"].isel(nearest)
+        place = _places(over == over.min())[0]
+        value = abacus["design_value"].isel(place)
         name = max(
             choose.limits, key=lambda name: float(value.sel(demand=name)) / choose.limits[name]
         )
-        message += (
-            f" The nearest is {_named(abacus, nearest)}, whose {name} is "
+        nearest = (
+            f" The nearest is {_named(abacus, place)}, whose {name} is "
             f"{float(value.sel(demand=name)):.3g} against the limit of {choose.limits[name]:g}."
         )
-    yield Notice("nothing_feasible", f"{message} Widen the sweep, or ease a limit.")
+    remedy = "Widen the sweep, or ease a limit."
+    # A system that meets every limit is nearer than one that does not.
+    missed = abacus["tightest_ratio"].where(~unusable & (excess <= 1))
+    if (missed := missed.where(missed > 1)).notnull().any():
+        place = _places(missed == missed.min())[0]
+        state = abacus["tightest_state"].isel(place).item()
+        nearest = (
+            f" The nearest is {_named(abacus, place)}, whose probability of {state} is "
+            f"{float(missed.min()):.3g} times the target."
+        )
+        remedy = "Widen the sweep, or ease that limit state under `limit_states`."
+    yield Notice("nothing_feasible", f"{message}{nearest} {remedy}")

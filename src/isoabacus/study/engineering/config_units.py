@@ -1,6 +1,7 @@
 """Turns every quantity of a config that carries a unit into a number in the key's own units."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from isoabacus.errors import InputError, Key, suggest
@@ -49,6 +50,18 @@ def as_numbers(value: Any, units: str, key: Key, weight: float | None = None) ->
             raise InputError(f"'{value}' is a force, and needs a `weight`", key=key, hint=hint)
         return float(f"{force / weight:.12g}")
     return convert(value, units, key)
+
+
+def as_number(value: Any, units: str, name: str, weight: float | None = None) -> float:
+    """One argument of a command or a function: a number, or text with or without a unit."""
+    with suppress(TypeError, ValueError):
+        return float(value)
+    if is_quantity(value):
+        return float(as_numbers(value, units, (name,), weight))
+    example = "0.02 or 2%" if units in ("", "1") else f"a number in {units}, or one with its unit"
+    raise InputError(
+        f"expected one number, but found {value!r}", key=(name,), hint=f"Give {example}."
+    )
 
 
 def without_units(

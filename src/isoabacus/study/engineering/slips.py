@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from isoabacus.notices import Notice
 from isoabacus.study.config import Study
+from isoabacus.study.engineering.config_units import OVER_WEIGHT
 from isoabacus.study.sections.risk import Multiples, thresholds_of
 
 _LIMITS = {
@@ -39,12 +40,15 @@ def slip_notices(study: Study) -> Iterator[Notice]:
         kind = "drift" if demand.name.endswith("drift") and demand.units == "1" else demand.name
         if not (known := _LIMITS.get(demand.units) or (demand.units == "1" and _LIMITS.get(kind))):
             continue
+        hint = known[2]
+        if demand.name in OVER_WEIGHT and (weight := study.design.weight):
+            hint += f" A force is divided by `model.weight`, which is {weight / 1e3:,g} kN."
         entry = study.limit_states.get(demand.name, [])
         thresholds = [] if isinstance(entry, Multiples) else [t.value for t in thresholds_of(entry)]
         chosen = [limits[demand.name]] if demand.name in limits else []
         for key, values in (("limit_states", thresholds), ("design.choose.limits", chosen)):
             if odd := [value for value in values if not known[0] <= value <= known[1]]:
-                yield question(f"{key}.{demand.name}", odd[-1], demand.units, known[2])
+                yield question(f"{key}.{demand.name}", odd[-1], demand.units, hint)
 
     given = {name: [value] for name, value in (study.fixed | study.means).items()} | study.swept
     given |= {"weight": [study.design.weight]} if study.design.weight else {}

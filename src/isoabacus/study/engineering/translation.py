@@ -7,6 +7,7 @@ from isoabacus.errors import InputError
 from isoabacus.models.registry import MODEL_TYPES, get_model
 from isoabacus.study.engineering.config_units import as_numbers, has_quantities, without_units
 from isoabacus.study.engineering.stand_ins import STAND_INS, replace_stand_ins
+from isoabacus.study.sections.model import unknown_key
 
 
 def plain_config(data: dict[str, Any]) -> dict[str, Any]:
@@ -45,10 +46,16 @@ def plain_config(data: dict[str, Any]) -> dict[str, Any]:
     weight = weight if type(weight) in (int, float) and weight > 0 else None
     parameters = {p.name: p.units for p in model.parameters if not p.choices}
     section = without_units({"model": section}, parameters, {}, weight)["model"]
-    section = replace_stand_ins(section, parameters, weight)
-    given = {name: value for name, value in section.items() if value is not None}
-    if options := model.options_for(given):
-        model = model.configured(options)
+    try:
+        section = replace_stand_ins(section, parameters, weight)
+        options = model.options_for({k: value for k, value in section.items() if value is not None})
+    except InputError:
+        # A misspelt key would otherwise be reported as what another key lacks.
+        if not (misspelt := unknown_key(section, model)):
+            raise
+        misspelt.error.key = ("model", *misspelt.error.key)
+        raise misspelt.error from None
+    model = model.configured(options) if options else model
     demands = {demand.name: demand.units for demand in model.demands}
     return without_units(data | {"model": section}, parameters, demands, weight)
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
@@ -12,6 +12,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, create_model
 from isoabacus.errors import InputError, Key, suggest
 from isoabacus.models.base import Model, Parameter
 from isoabacus.models.registry import get_model
+from isoabacus.study.engineering.stand_ins import stand_ins_of
 from isoabacus.study.sections.base import KeyFault, Section
 from isoabacus.study.sections.distributions import Distribution
 
@@ -66,23 +67,28 @@ def read_model(data: Mapping[str, Any]) -> ModelConfig:
     read again.
     """
     model = get_model(data["type"])
-    known = ["type", *(parameter.name for parameter in model.parameters)]
     try:
         options = model.options_for({k: value for k, value in data.items() if value is not None})
     except InputError as error:
         fault = KeyFault(error.cause, *error.key[1:], hint=error.hint)
         # A misspelt key would otherwise be reported as the missing half of a part.
-        raise _unknown_key(data, known) or fault from None
+        raise unknown_key(data, model) or fault from None
     config_class = model_config_class(model.name, json.dumps(options))
     takes = config_class.model_fields
-    if misspelt := _unknown_key(data, [*dict.fromkeys([*takes, *known])]):
+    if misspelt := unknown_key(data, model, takes):
         raise misspelt
     return config_class.model_validate(
         {key: value for key, value in data.items() if key in takes or value is not None}
     )
 
 
-def _unknown_key(data: Mapping[str, Any], known: Sequence[str]) -> KeyFault | None:
+def unknown_key(
+    data: Mapping[str, Any], model: Model, also: Collection[str] = ()
+) -> KeyFault | None:
+    """The fault of the first key of a `model` section that neither the model nor `also` has."""
+    names = [parameter.name for parameter in model.parameters]
+    weight = ["weight"] * (model.name == "isolated_structure")
+    known = [*dict.fromkeys(["type", *also, *names, *stand_ins_of(model.name, names), *weight])]
     for key in data:
         if key not in known:
             return KeyFault("unknown key", key, hint=suggest(str(key), known))

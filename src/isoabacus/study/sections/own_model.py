@@ -29,7 +29,7 @@ RESULT_NAMES = re.compile(
     |collapse_(log_\w+|reached|share)|demand_(long_name|units|value)|design_(curve|status|value)
     |effective_(capacity|dispersion|spectrum_\w+|weights)|failed_(resamples|runs)|fit_(error|status)
     |line_(extrapolated|reach)|target(_in_interval|_probability|_rate)?|(ladder|spectral|usable)_period
-    |design_force\w*|formula\w*|misses_target|near_best|term|run_(peak|status)|(suite|envelope)_(mean|largest)
+    |design_force\w*|formula\w*|misses_target|tightest_(state|ratio)|near_best|term|run_(peak|status)|(suite|envelope)_(mean|largest)
     |chosen|contradicted_by_count|counted_quantile|displacement_over_radius|driving_im|feasible
     |geometric_mean|intercept|ladder_sa|lognormal_distance|non_finite|observed_share|one_direction
     |p16|p50|p84|point|r_squared|rank|rate|resample|runs|slope|tail|threshold|verdict|weight

@@ -5,7 +5,12 @@ from isoabacus.cli.words import duration, shown, size
 from isoabacus.describe.text import quantity
 from isoabacus.models.dispatch import active_isa
 from isoabacus.notices import notices_of
-from isoabacus.pipeline.planning.estimates import disk_bytes, memory_bytes, stage_seconds
+from isoabacus.pipeline.planning.estimates import (
+    LAUNCH_SECONDS,
+    disk_bytes,
+    memory_bytes,
+    stage_seconds,
+)
 from isoabacus.pipeline.planning.machine import Machine
 from isoabacus.pipeline.planning.pending_work import PendingWork
 from isoabacus.records.checks import scale_notices
@@ -67,7 +72,8 @@ def print_dry_run(pending: PendingWork, machine: Machine, until: str = "report")
         if machine.ranks or machine.on_cluster:
             jobs = machine.layout(study.execution, pending.cpu_seconds)[0]
             place = f"on {machine.ranks} ranks" if machine.ranks else f"in {jobs} queued jobs"
-        lines.append(("Wall time", f"about {duration(sum(seconds[s] for s in stages))} {place}"))
+        wall = LAUNCH_SECONDS + sum(seconds[stage] for stage in stages)
+        lines.append(("Wall time", f"about {duration(wall)} {place}"))
     lines.append(("Disk", f"about {size(disk_bytes(pending))}"))
     lines.append(("Memory", f"about {size(memory_bytes(pending))} in the largest process"))
     for label, text in lines:

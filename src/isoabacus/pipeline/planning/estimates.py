@@ -1,6 +1,6 @@
 """Rough time and disk that a study will take, for `check` and the progress bar.
 
-The kernel is timed on this machine. The other figures are those of a 2.5 GHz core.
+The kernel is timed on this machine. The other figures are those of a 2 GHz Skylake core.
 """
 
 import math
@@ -12,8 +12,10 @@ from isoabacus.pipeline.stage_graph import BY_LEVEL, BY_SYSTEM, STAGES
 from isoabacus.simulation.worker import SAVE_BYTES
 from isoabacus.study.config import Study
 
-START_SECONDS = 0.3
-"""A job's start, and its share of Snakemake's."""
+LAUNCH_SECONDS = 3.0
+"""Importing the libraries and reading the inputs, before the first job."""
+START_SECONDS = 0.2
+"""A job's start, and its files."""
 SECONDS_PER_RUN = {"gather": 2e-7, "tally": 4e-7}
 SECONDS_PER_SYSTEM = {
     "fragility": 8e-3,
@@ -22,19 +24,22 @@ SECONDS_PER_SYSTEM = {
     "spectra": 2e-2,
     "tables": 1e-2,
 }
-FORK_SECONDS = 0.3
-FIGURES_SECONDS = 7.0
+EFFECTIVE_FACTOR = 3.0
+"""On the time of a system's risk, where the weights of an effective intensity are fitted."""
+FORK_SECONDS = 0.25
+FIGURE_SECONDS, PANEL_SECONDS, MOST_PANELS = 12.0, 0.4, 48
+"""The figures of any study, and what each system adds until their panels are full."""
 REPORT_BYTES = 10e6
 PROCESS_BYTES = 200e6
 
 
 def stage_seconds(pending: PendingWork, machine: Machine) -> dict[str, float]:
     """The wall time of each stage, if it runs."""
-    systems = pending.study.system_count if isinstance(pending.study, Study) else 0
+    threads = stage_threads(pending, machine)
     seconds = {
         stage: START_SECONDS
         + SECONDS_PER_RUN.get(stage, 0) * pending.runs_total
-        + SECONDS_PER_SYSTEM.get(stage, 0) * systems
+        + _system_seconds(pending, stage) / threads.get(stage, 1)
         for stage in STAGES
     }
     levels = len(pending.prepared.run_set.levels) if pending.prepared else 1
@@ -46,7 +51,10 @@ def stage_seconds(pending: PendingWork, machine: Machine) -> dict[str, float]:
     seconds["simulate"] += pending.cpu_seconds / (
         workers if machine.on_cluster else min(workers, machine.cores)
     )
-    seconds["figures"] += FIGURES_SECONDS / min(machine.cores, 8)
+    if _is_effective(pending):  # it reads every level's runs again
+        seconds["demand"] += 0.08 * levels + 2 * SECONDS_PER_RUN["tally"] * pending.runs_total
+    drawing = FIGURE_SECONDS + PANEL_SECONDS * min(_systems(pending), MOST_PANELS)
+    seconds["figures"] += drawing / min(machine.cores, 8)
     return seconds
 
 
@@ -59,8 +67,16 @@ def stage_threads(pending: PendingWork, machine: Machine) -> dict[str, int]:
 
 
 def _system_seconds(pending: PendingWork, stage: str) -> float:
-    systems = pending.study.system_count if isinstance(pending.study, Study) else 0
-    return SECONDS_PER_SYSTEM.get(stage, 0) * systems
+    factor = EFFECTIVE_FACTOR if stage in BY_SYSTEM and _is_effective(pending) else 1
+    return factor * SECONDS_PER_SYSTEM.get(stage, 0) * _systems(pending)
+
+
+def _systems(pending: PendingWork) -> int:
+    return pending.study.system_count if isinstance(pending.study, Study) else 0
+
+
+def _is_effective(pending: PendingWork) -> bool:
+    return isinstance(pending.study, Study) and pending.study.fragility.is_effective
 
 
 def level_seconds(pending: PendingWork) -> float:
@@ -106,6 +122,5 @@ def _tally_bytes(pending: PendingWork) -> int:
     if not pending.prepared:
         return 0
     run_set = pending.prepared.run_set
-    effective = isinstance(pending.study, Study) and pending.study.fragility.is_effective
-    each = 24 + (750 / len(run_set.levels) if effective else 0)
+    each = 24 + (750 / len(run_set.levels) if _is_effective(pending) else 0)
     return math.ceil(each) * len(run_set.model.demands) * run_set.runs // run_set.variants.samples

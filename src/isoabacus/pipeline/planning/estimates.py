@@ -35,11 +35,11 @@ PROCESS_BYTES = 200e6
 
 def stage_seconds(pending: PendingWork, machine: Machine) -> dict[str, float]:
     """The wall time of each stage, if it runs."""
-    threads = stage_threads(pending, machine)
+    cores = stage_threads(pending, machine)
     seconds = {
         stage: START_SECONDS
         + SECONDS_PER_RUN.get(stage, 0) * pending.runs_total
-        + _system_seconds(pending, stage) / threads.get(stage, 1)
+        + _system_seconds(pending, stage) / cores.get(stage, 1)
         for stage in STAGES
     }
     levels = len(pending.prepared.run_set.levels) if pending.prepared else 1

@@ -7,6 +7,7 @@ import os
 import shutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -84,6 +85,20 @@ def open_dataset(path: Path, *, lazy: bool = False) -> xr.Dataset:
         cause = "not a result of isoabacus" if version is None else f"it has format {version}"
         raise InputError(cause, file=path, hint=f"This version reads format {RESULT_FORMAT}.")
     return dataset
+
+
+def open_once(path: Path) -> xr.Dataset:
+    """For the processes of a run, which read a result again only if it has been replaced."""
+    try:
+        facts = path.stat()
+    except OSError:
+        return open_dataset(path)
+    return _remembered(path, (facts.st_ino, facts.st_ctime_ns, facts.st_size)).copy()
+
+
+@cache
+def _remembered(path: Path, _version: tuple[int, ...]) -> xr.Dataset:
+    return open_dataset(path)
 
 
 @dataclass(frozen=True)

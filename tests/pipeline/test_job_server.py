@@ -6,14 +6,17 @@ import sys
 
 import psutil
 import pytest
+import xarray as xr
 from support.studies import miniature, wait_for, write_config
 
-from isoabacus import InputError, load_study
+from isoabacus import InputError, load_study, parse_study
 from isoabacus.forks import forked_map
 from isoabacus.pipeline.controller import Controller
 from isoabacus.pipeline.output.folder import Folder
 from isoabacus.pipeline.planning.machine import Machine
 from isoabacus.pipeline.planning.pending_work import find_pending_work
+from isoabacus.results import open_once, write_dataset
+from isoabacus.variables import variable
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 
@@ -53,6 +56,15 @@ def test_a_runner_stays_for_the_next_job_unless_it_fails_or_is_killed(tmp_path):
     finally:
         controller.finish(False)
     assert len(last) == 1 and not alive([server, *last])
+
+
+def test_a_result_that_was_read_ahead_is_not_taken_for_the_one_that_replaces_it(tmp_path):
+    study, path = parse_study(miniature()), tmp_path / "abacus.nc"
+    for value in (0.3, 0.4):
+        write_dataset(xr.Dataset({"size": variable((), value, "m", "size")}), path, study)
+        assert open_once(path)["size"] == value
+        open_once(path).attrs["scribbled"] = 1
+        assert "scribbled" not in open_once(path).attrs
 
 
 def test_a_fault_in_a_fork_arrives_whole():

@@ -10,7 +10,6 @@ from isoabacus.cli.options import Config, Cores, Out, Profile, Ranks, output_fol
 from isoabacus.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from isoabacus.cli.summary import Summary
     from isoabacus.pipeline.controller import Controller
     from isoabacus.pipeline.snakemake.run_workflow import Request
 
@@ -57,7 +56,7 @@ def run(
         raise InputError(f"--until: there is no stage '{until}'", hint=suggest(until, STAGES))
     # Before our heavy imports, so that those of Snakemake run beside them.
     with nullcontext() if profile or extra or dry_run else standing_by() as standby:
-        from isoabacus.cli.summary import Summary
+        from isoabacus.cli.summary import print_summary
         from isoabacus.pipeline.controller import Controller
         from isoabacus.pipeline.jobs.warm_up import keep_pint_from_xarray
         from isoabacus.pipeline.output.ownership import refuse_if_busy
@@ -83,17 +82,14 @@ def run(
             request.check(controller)
             if not request.runs_jobs:
                 return run_snakemake(controller, request)
-            closing = Summary(found)
-            account = _run_jobs(controller, request, closing)
+            account = _run_jobs(controller, request)
     if account and summary:
-        closing.print(account)
+        print_summary(found, account)
 
 
-def _run_jobs(
-    controller: "Controller", request: "Request", summary: "Summary"
-) -> dict[str, Any] | None:
+def _run_jobs(controller: "Controller", request: "Request") -> dict[str, Any] | None:
     from isoabacus.cli.progress import showing_progress
-    from isoabacus.cli.summary import print_findings
+    from isoabacus.cli.summary import print_findings, reading_ahead
     from isoabacus.pipeline.snakemake.run_workflow import run_snakemake
 
     completed = False
@@ -105,7 +101,7 @@ def _run_jobs(
         elif controller.stages_to_run:
             with showing_progress(controller):
                 controller.start()
-                with summary.reading_ahead():
+                with reading_ahead(controller.folder.root) if request.standby else nullcontext():
                     run_snakemake(controller, request)
         else:
             controller.start()

@@ -6,7 +6,6 @@ import textwrap
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,7 @@ from isoabacus.errors import InputError
 from isoabacus.notices import Notice
 from isoabacus.pipeline.planning.pending_work import PendingWork
 from isoabacus.resources import SLURM_PROFILE
-from isoabacus.results import DATASETS, open_dataset, read_results
+from isoabacus.results import DATASETS, open_once, read_results
 from isoabacus.textfile import printable
 
 SCREEN = 25
@@ -55,58 +54,50 @@ def print_findings(pending: PendingWork, profiles: Sequence[Path]) -> None:
         print(printable(f"{fault}, so it is computed again."), file=sys.stderr)
 
 
-class Summary:
-    """What a run ends with."""
+@contextmanager
+def reading_ahead(root: Path) -> Iterator[None]:
+    """Read each small result as it appears, so that the summary need not wait for them all."""
+    finished = threading.Event()
 
-    def __init__(self, pending: PendingWork) -> None:
-        self.pending, self._read = pending, cache(open_dataset)
+    def read() -> None:
+        import_module("isoabacus.report.summary")
+        waiting = {root / f"{name}.nc" for name in DATASETS}
+        while not finished.wait(0.2):
+            for path in waiting.intersection(root.glob("*.nc")):
+                waiting.remove(path)
+                with suppress(OSError, InputError):  # the summary tells of a damaged one
+                    if path.stat().st_size < READ_AHEAD_BYTES:
+                        open_once(path)
 
-    @contextmanager
-    def reading_ahead(self) -> Iterator[None]:
-        """Read each small result as it appears. The stale ones must have been cleared."""
-        finished = threading.Event()
+    reader = threading.Thread(target=read, daemon=True)
+    reader.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        reader.join()
 
-        def read() -> None:
-            import_module("isoabacus.report.summary")
-            paths = [self.pending.folder.root / f"{name}.nc" for name in DATASETS]
-            while not finished.wait(0.2):
-                for path in paths:
-                    with suppress(OSError, InputError):  # `print` tells of a damaged one
-                        if path.stat().st_size < READ_AHEAD_BYTES:
-                            self._read(path)
 
-        reader = threading.Thread(target=read, daemon=True)
-        reader.start()
-        try:
-            yield
-        finally:
-            finished.set()
-            reader.join()
+def print_summary(pending: PendingWork, account: dict[str, Any]) -> None:
+    """`account` is the content of run.json."""
+    from rich.console import Console
 
-    def print(self, account: dict[str, Any]) -> None:
-        """`account` is the content of run.json."""
-        from rich.console import Console
+    from isoabacus.report.summary import headline
 
-        from isoabacus.report.summary import headline
-
-        pending, root = self.pending, self.pending.folder.root
-        runs = f"{account['runs_computed']:,} runs computed and {account['runs_reused']:,} reused"
-        # A table's runs were done elsewhere.
-        done = (
-            runs if account["runs_total"] and not getattr(pending.study, "is_table", 0) else "done"
+    root = pending.folder.root
+    runs = f"{account['runs_computed']:,} runs computed and {account['runs_reused']:,} reused"
+    # A table's runs were done elsewhere.
+    done = runs if account["runs_total"] and not getattr(pending.study, "is_table", 0) else "done"
+    say(f"{pending.study.name}: {done} in {duration(account['wall_seconds'])}.")
+    report = root / "report.html"
+    if any(root.glob("*.nc")):
+        width = min(shutil.get_terminal_size().columns, 100)
+        # In a log, progress leaves lines behind. A long run's cannot all be made up for.
+        logged = (
+            0 if sys.stderr.isatty() else min(1 + int(account["wall_seconds"] / LOG_SECONDS), 6)
         )
-        say(f"{pending.study.name}: {done} in {duration(account['wall_seconds'])}.")
-        report = root / "report.html"
-        if any(root.glob("*.nc")):
-            width = min(shutil.get_terminal_size().columns, 100)
-            # In a log, progress leaves lines behind. A long run's cannot all be made up for.
-            logged = (
-                0 if sys.stderr.isatty() else min(1 + int(account["wall_seconds"] / LOG_SECONDS), 6)
-            )
-            rest = (
-                "The report has" if report.exists() else "Run it without --until for a report with"
-            )
-            # Three lines are the command, the line above and the path.
-            results = read_results(root, self._read)
-            Console(width=width).print(headline(results, width, SCREEN - 3 - logged, rest))
-        say(f"Report: {shown(report)}" if report.exists() else f"Results: {shown(root)}")
+        rest = "The report has" if report.exists() else "Run it without --until for a report with"
+        results = read_results(root, open_once)
+        # Three lines are the command, the line above and the path.
+        Console(width=width).print(headline(results, width, SCREEN - 3 - logged, rest))
+    say(f"Report: {shown(report)}" if report.exists() else f"Results: {shown(root)}")

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from isoabacus.pipeline.jobs.job_settings import JobSettings
 from isoabacus.pipeline.stage_graph import JobName
-from isoabacus.results import Results, open_dataset, read_results, write_dataset
+from isoabacus.results import Results, open_once, read_results, write_dataset
 from isoabacus.study.sections.base import StudyBase
 
 if TYPE_CHECKING:
@@ -17,12 +16,6 @@ if TYPE_CHECKING:
 
 Kind = TypeVar("Kind", bound=StudyBase)
 Facts = dict[str, Any]
-
-
-@cache
-def _read_once(path: Path, _invocation: str) -> xr.Dataset:
-    """A process may run several jobs. No result changes while the invocation lasts."""
-    return open_dataset(path)
 
 
 @dataclass(frozen=True)
@@ -41,13 +34,10 @@ class Job(Generic[Kind]):
 
     @property
     def results(self) -> Results:
-        return read_results(self.root, self._read)
+        return read_results(self.root, open_once)
 
     def read(self, *names: str) -> list[xr.Dataset]:
-        return [self._read(self.root / f"{name}.nc") for name in names]
-
-    def _read(self, path: Path) -> xr.Dataset:
-        return _read_once(path, self.settings.token).copy()
+        return [open_once(self.root / f"{name}.nc") for name in names]
 
     def write(self, dataset: xr.Dataset, name: str) -> None:
         write_dataset(dataset, self.staging / f"{name}.nc", self.study, self.settings.data_label)

@@ -14,7 +14,7 @@ from isoabacus.records.checks import listing
 from isoabacus.results import open_dataset
 
 TOLERANCE = 1e-3
-"""Relative. Instruction sets round differently; docs/how-to/reruns.md has what that amounts to."""
+"""Relative. Instruction sets round differently; docs/reference/reruns.md says by how much."""
 DEMAND_TOLERANCE = 5e-3
 """For demand.nc, which includes weak shaking. There a bearing that barely slips is chaotic."""
 _TOLERANCES = f"{TOLERANCE:.1%}, or {DEMAND_TOLERANCE:.1%} in demand.nc"

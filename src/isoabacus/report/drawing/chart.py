@@ -165,7 +165,10 @@ def _panel(figure: Figure, place: Any, panel: Panel) -> Axes:
     ax.add_artist(frame).set(clip_on=False, in_layout=False)  # quicker than four spines
     panel.draw(ax=ax, legend=False)
     room = ax.bbox.width / DPI * 1.4
-    ax.title.set_text("\n".join(_wrapped(part, room) for part in panel.title.split("; ")))
+    parts = panel.title.split("; ")
+    if max(map(len, parts)) * _LETTER > 0.9 * room:  # a bracket goes whole to the next line
+        parts = panel.title.replace(" (", "; (").split("; ")
+    ax.title.set_text("\n".join(_wrapped(part, room) for part in parts))
     return ax
 
 

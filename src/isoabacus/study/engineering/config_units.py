@@ -54,8 +54,9 @@ def as_numbers(value: Any, units: str, key: Key, weight: float | None = None) ->
 
 def as_number(value: Any, units: str, name: str, weight: float | None = None) -> float:
     """One argument of a command or a function: a number, or text with or without a unit."""
-    with suppress(TypeError, ValueError):
-        return float(value)
+    if not isinstance(value, bool):
+        with suppress(TypeError, ValueError):
+            return float(value)
     if is_quantity(value):
         return float(as_numbers(value, units, (name,), weight))
     example = "0.02 or 2%" if units in ("", "1") else f"a number in {units}, or one with its unit"

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 __all__ = ["Results", "atomic_path", "open_dataset", "open_results", "write_dataset"]
 
 RESULT_FORMAT = 1
+REMEMBERED_BYTES = 20e6
 
 # HDF5's locks fail on some NFS and Lustre mounts, and every file here has one writer.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
@@ -88,12 +89,15 @@ def open_dataset(path: Path, *, lazy: bool = False) -> xr.Dataset:
 
 
 def open_once(path: Path) -> xr.Dataset:
-    """For the processes of a run, which read a result again only if it has been replaced."""
+    """For the processes of a run, which read a small result again only if it has been replaced."""
     try:
         facts = path.stat()
     except OSError:
         return open_dataset(path)
-    return _remembered(path, (facts.st_ino, facts.st_ctime_ns, facts.st_size)).copy()
+    if facts.st_size > REMEMBERED_BYTES:
+        return open_dataset(path)
+    # Deep, so that what one job does to its inputs cannot reach the next.
+    return _remembered(path, (facts.st_ino, facts.st_ctime_ns, facts.st_size)).copy(deep=True)
 
 
 @cache

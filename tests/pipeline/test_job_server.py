@@ -64,6 +64,8 @@ def test_a_result_that_was_read_ahead_is_not_taken_for_the_one_that_replaces_it(
         write_dataset(xr.Dataset({"size": variable((), value, "m", "size")}), path, study)
         assert open_once(path)["size"] == value
         open_once(path).attrs["scribbled"] = 1
+        open_once(path)["size"].values[...] = 0
+        assert open_once(path)["size"] == value
         assert "scribbled" not in open_once(path).attrs
 
 

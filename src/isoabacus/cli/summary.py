@@ -17,12 +17,11 @@ from isoabacus.errors import InputError
 from isoabacus.notices import Notice
 from isoabacus.pipeline.planning.pending_work import PendingWork
 from isoabacus.resources import SLURM_PROFILE
-from isoabacus.results import DATASETS, open_once, read_results
+from isoabacus.results import DATASETS, REMEMBERED_BYTES, open_once, read_results
 from isoabacus.textfile import printable
 
 SCREEN = 25
 """Lines. A run's whole output fits, with the command that started it."""
-READ_AHEAD_BYTES = 20e6
 
 
 def say(text: str) -> None:
@@ -66,7 +65,7 @@ def reading_ahead(root: Path) -> Iterator[None]:
             for path in waiting.intersection(root.glob("*.nc")):
                 waiting.remove(path)
                 with suppress(OSError, InputError):  # the summary tells of a damaged one
-                    if path.stat().st_size < READ_AHEAD_BYTES:
+                    if path.stat().st_size <= REMEMBERED_BYTES:
                         open_once(path)
 
     reader = threading.Thread(target=read, daemon=True)

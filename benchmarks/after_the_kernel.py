@@ -1,14 +1,14 @@
 """Gathering and the demand statistics of a large study, on one core and on two.
 
-Usage: python -m benchmarks.after_the_kernel [RUNS ...]     (default: 1e7 1e8)
+Usage: python -m benchmarks.after_the_kernel [RUNS ...] [--method METHOD]     (default: 1e7 1e8)
 
 The study is the thesis's with more samples, on 30 synthetic records of 40 samples each, so that
 the kernel takes little time. 10⁸ runs need 4 GB in the temporary folder.
 """
 
+import argparse
 import math
 import shutil
-import sys
 import tempfile
 from pathlib import Path
 
@@ -20,8 +20,10 @@ from benchmarks.measure import processor
 RUNS_PER_SAMPLE = 48 * 30 * 8
 
 
-def short_records_study(folder: Path, runs: float) -> Bench:
+def short_records_study(folder: Path, runs: float, method: str | None) -> Bench:
     study = thesis_study(math.ceil(runs / RUNS_PER_SAMPLE))
+    if method:
+        study["fragility"] = {"method": method}
     study["records"] = [{"files": "synthetic-*.txt", "unit": "m/s2", "dt": 0.01}]
     bench, random = Bench(folder, study), np.random.default_rng(1)
     for number in range(30):
@@ -31,10 +33,14 @@ def short_records_study(folder: Path, runs: float) -> Bench:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("runs", type=float, nargs="*", default=[1e7, 1e8])
+    parser.add_argument("--method", help="In place of the thesis's, such as effective_intensity")
+    asked = parser.parse_args()
     print(processor())
-    for runs in map(float, sys.argv[1:] or (1e7, 1e8)):
+    for runs in asked.runs:
         with tempfile.TemporaryDirectory() as scratch:
-            bench = short_records_study(Path(scratch, "study"), runs)
+            bench = short_records_study(Path(scratch, "study"), runs, asked.method)
             bench.measure("run", "--until", "simulate")
             print(f"{bench.account['runs_total']:,} runs, from the store to demand.nc:")
             seconds = []

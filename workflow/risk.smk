@@ -38,6 +38,7 @@ rule demand:
         "demand.nc",
     log:
         "work/logs/demand.log",
+    threads: study.stage_threads["demand"]
     shell:
         RUN_STAGE
 

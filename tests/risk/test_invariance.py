@@ -2,8 +2,11 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from risk.problems import LEVELS, METHODS, THRESHOLDS, make_levels, make_study, run_chain
 
+from isoabacus.risk.demand import demand_from_tallies, demand_statistics, tally_runs
+from isoabacus.risk.effective import reach
 from isoabacus.risk.methods import blocks
 from isoabacus.risk.statistics.bootstrap import weighted_sum
 
@@ -54,6 +57,22 @@ def test_the_order_of_records_levels_and_lists(chain):
 def test_the_size_of_the_blocks_and_the_cores_that_share_them(chain, monkeypatch, cores):
     monkeypatch.setattr(blocks, "BLOCK_SIZE", 1)
     assert_same(chain, run_chain(chain.study, noisy_levels(chain.study), cores=cores))
+
+
+def test_the_pieces_and_cores_that_follow_the_runs_up_the_levels(tmp_path, monkeypatch):
+    study = make_study("effective_intensity", SWEPT, limit_states=LIMITS)
+    levels = noisy_levels(study)
+    for number, level in enumerate(levels):
+        level.to_netcdf(tmp_path / f"{number}.nc")
+    files = [xr.open_dataset(path, cache=False) for path in tmp_path.glob("*.nc")]
+    tallies = [tally_runs(level, study) for level in levels]
+    whole = demand_statistics(levels, study, xr.Dataset())
+    monkeypatch.setattr(reach, "RUNS_AT_ONCE", 5000)
+    assert demand_from_tallies(tallies, files, study, xr.Dataset(), cores=3).identical(whole)
+    monkeypatch.setattr(reach, "_PASSING_AT_ONCE", 7)  # which splits a record's sums in two
+    split = demand_statistics(levels, study, xr.Dataset())
+    xr.testing.assert_allclose(split, whole, rtol=1e-6, atol=1e-12)
+    assert np.isfinite(whole["collapse_log_scale"]).any()
 
 
 def test_another_seed_moves_the_bounds_alone(chain):

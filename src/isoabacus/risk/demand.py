@@ -127,8 +127,9 @@ def demand_from_tallies(
     levels: Sequence[xr.Dataset],
     study: Study,
     records: xr.Dataset | None = None,
+    cores: int = 1,
 ) -> xr.Dataset:
-    """Join the levels' tallies. Only `effective_intensity` reads `levels` and `records`."""
+    """Join the levels' tallies. Only `effective_intensity` uses `levels`, `records` and `cores`."""
     tallies = sorted(tallies, key=lambda tally: float(tally["im"]))
     if not tallies:
         raise InputError("there are no intensity levels to take statistics of")
@@ -161,8 +162,7 @@ def demand_from_tallies(
     scale_factor = xr.Variable.concat([tally["scale_factor"].variable for tally in tallies], "im")
     result["scale_factor"] = scale_factor.transpose(..., "im", "record")
     if study.fragility.is_effective:
-        counted = [as_counted(level, study) for level in levels]
-        result = result.assign(reach_variables(result, counted, study, records))
+        result = result.assign(reach_variables(result, levels, study, records, cores))
     notices = [*_notices(arrays), *own_run_notices(result, tallies, study)]
     if study.intensity.is_suite:
         result = result.assign(suite.envelopes(result, study))

@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 import shutil
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -119,10 +119,8 @@ def demand(job: Job[Study]) -> None:
     tallies = [read_tally(job.root / file) for file in job.settings.files_of("tally")]
     effective = job.study.fragility.is_effective
     records = job.read("records")[0] if effective and job.study.records else None
-    files = job.settings.files_of("gather") if effective else []
-    with ExitStack() as stack:
-        levels = [stack.enter_context(open_dataset(job.root / file, lazy=True)) for file in files]
-        job.write(demand_from_tallies(tallies, levels, job.study, records), "demand")
+    with job.levels() if effective else nullcontext([]) as levels:
+        job.write(demand_from_tallies(tallies, levels, job.study, records, job.threads), "demand")
 
 
 def fragility(job: Job[Study]) -> None:
@@ -173,9 +171,7 @@ def failures(job: Job[Study]) -> None:
 
     names = [name for name in READS["failures"] if name != "gather" and job.settings.jobs(name)]
     results = Results(job.study, **dict(zip(names, job.read(*names), strict=True)))
-    with ExitStack() as stack:
-        files = (job.root / file for file in job.settings.files_of("gather"))
-        levels = [stack.enter_context(open_dataset(file, lazy=True)) for file in files]
+    with job.levels() as levels:
         job.write(failure_effect(results, levels), "failures")
 
 

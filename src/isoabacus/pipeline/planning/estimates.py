@@ -26,6 +26,8 @@ SECONDS_PER_SYSTEM = {
 }
 EFFECTIVE_FACTOR = 3.0
 """On the time of a system's risk, where the weights of an effective intensity are fitted."""
+REACH_SECONDS = 2e-6
+"""For each run that the demand stage follows up the levels, for an effective intensity."""
 FORK_SECONDS = 0.25
 FIGURE_SECONDS, PANEL_SECONDS, MOST_PANELS = 12.0, 0.4, 48
 """The figures of any study, and what each system adds until their panels are full."""
@@ -39,7 +41,7 @@ def stage_seconds(pending: PendingWork, machine: Machine) -> dict[str, float]:
     seconds = {
         stage: START_SECONDS
         + SECONDS_PER_RUN.get(stage, 0) * pending.runs_total
-        + _system_seconds(pending, stage) / cores.get(stage, 1)
+        + _shared_seconds(pending, stage) / cores.get(stage, 1)
         for stage in STAGES
     }
     levels = len(pending.prepared.run_set.levels) if pending.prepared else 1
@@ -51,22 +53,24 @@ def stage_seconds(pending: PendingWork, machine: Machine) -> dict[str, float]:
     seconds["simulate"] += pending.cpu_seconds / (
         workers if machine.on_cluster else min(workers, machine.cores)
     )
-    if _is_effective(pending):  # it reads every level's runs again
-        seconds["demand"] += 0.08 * levels + 2 * SECONDS_PER_RUN["tally"] * pending.runs_total
+    if _is_effective(pending):  # it opens every level's file again
+        seconds["demand"] += 0.08 * levels
     drawing = FIGURE_SECONDS + PANEL_SECONDS * min(_systems(pending), MOST_PANELS)
     seconds["figures"] += drawing / min(machine.cores, 8)
     return seconds
 
 
 def stage_threads(pending: PendingWork, machine: Machine) -> dict[str, int]:
-    """The cores of each stage that can share out its systems. A fork must be worth its start."""
+    """The cores of each stage that can share out its work. A fork must be worth its start."""
     return {
-        stage: min(max(int(_system_seconds(pending, stage) / FORK_SECONDS), 1), machine.cores)
-        for stage in BY_SYSTEM
+        stage: min(max(int(_shared_seconds(pending, stage) / FORK_SECONDS), 1), machine.cores)
+        for stage in ("demand", *BY_SYSTEM)
     }
 
 
-def _system_seconds(pending: PendingWork, stage: str) -> float:
+def _shared_seconds(pending: PendingWork, stage: str) -> float:
+    if stage == "demand":
+        return REACH_SECONDS * pending.runs_total if _is_effective(pending) else 0.0
     factor = EFFECTIVE_FACTOR if stage in BY_SYSTEM and _is_effective(pending) else 1
     return factor * SECONDS_PER_SYSTEM.get(stage, 0) * _systems(pending)
 
@@ -114,7 +118,10 @@ def memory_bytes(pending: PendingWork) -> int:
     """The peak of the largest process. It grows with the systems, and hardly with the samples."""
     variants = pending.prepared.run_set.variants.count if pending.prepared else 0
     unsaved = 4 * min(SAVE_BYTES, 20 * pending.runs_to_do)  # a worker's runs, while it writes them
-    return math.ceil(PROCESS_BYTES + max(2.5 * _tally_bytes(pending), 100 * variants, unsaved))
+    # The effective intensity follows each demand of one record's runs up the levels.
+    followed = len(pending.catalogue.run_set.model.demands) if _is_effective(pending) else 0
+    one_record = (100 + 60 * followed) * variants
+    return math.ceil(PROCESS_BYTES + max(2.5 * _tally_bytes(pending), one_record, unsaved))
 
 
 def _tally_bytes(pending: PendingWork) -> int:

@@ -4,7 +4,7 @@ It is kept on a grid of demands that follows each system's own response, so that
 can ask for any threshold without reading the runs again.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from isoabacus.errors import InputError
+from isoabacus.forks import forked_map
 from isoabacus.models.base import Array
+from isoabacus.risk.failed_runs import as_counted
 from isoabacus.risk.flat_arrays import DEMAND_UNITS, SWEPT, Field, Systems
 from isoabacus.risk.statistics.tally import RUNS_AT_ONCE, read_pieces
 from isoabacus.study.config import Study
@@ -23,6 +25,9 @@ largest run on."""
 
 _SPAN = 256.0
 """More than the range of ln(demand) in single precision."""
+
+_PASSING_AT_ONCE = 5000
+"""Runs. Each may pass every point of the grid in one step, which takes about 4 kB."""
 
 _POINT = ("demand", SWEPT, "reach_point")
 _FIELDS = {
@@ -38,31 +43,41 @@ _FIELDS = {
 
 
 def reach_variables(
-    demand: xr.Dataset, levels: Sequence[xr.Dataset], study: Study, records: xr.Dataset | None
+    demand: xr.Dataset,
+    levels: Sequence[xr.Dataset],
+    study: Study,
+    records: xr.Dataset | None,
+    cores: int = 1,
 ) -> dict[str, xr.Variable]:
     """What `effective_intensity` adds to the demand statistics."""
     systems, demands = Systems(demand, study), study.structure.demands
     levels = sorted(levels, key=lambda level: float(level["im"]))
     log_im, names = np.log(demand["im"].values), demand["record"].values
     grids = np.stack([_grid(demand.sel(demand=d.name), systems, d.zero_below) for d in demands])
-    shape = (*grids.shape, len(names))
-    mean, variance, never, at_once = np.empty((4, *shape), np.float32)
-    collapse = np.empty((3, systems.size, len(names)))
-    step = max(1, RUNS_AT_ONCE // (systems.size * levels[0].sizes["sample"]))
-    for start in range(0, len(names), step):
-        part = slice(start, start + step)
-        runs = (systems.size, len(names[part]), levels[0].sizes["sample"])
+    samples = levels[0].sizes["sample"]
+    # A record's sums take as much memory as about 40 of its runs.
+    parts = _slices(len(names), RUNS_AT_ONCE // 4 // (systems.size * (samples + 40)))
+
+    def follow(part: slice) -> tuple[NDArray[np.float32], list[Array]]:
+        runs = (systems.size, len(names[part]), samples)
         sweeps = [_Sweep(g, runs, d.zero_below) for g, d in zip(grids, demands, strict=True)]
         for x, level in zip(log_im, levels, strict=True):
             [(_, standing, collapsed, values)] = read_pieces(
-                level.sel(record=names[part]), systems, demands
+                as_counted(level.sel(record=names[part]), study), systems, demands
             )
             for sweep, value in zip(sweeps, values, strict=True):
                 sweep.rise(x, value.ravel(), standing.ravel(), collapsed.ravel())
-        for d, sweep in enumerate(sweeps):
-            for whole, found in zip((mean, variance, never, at_once), sweep.finish(), strict=True):
-                whole[d, ..., part] = found
-        collapse[..., part] = sweeps[0].collapses()
+        found = [np.array(sweep.finish(), np.float32) for sweep in sweeps]
+        return np.stack(found, axis=1), sweeps[0].collapses()
+
+    if cores > 1:
+        for level in levels:
+            level.close()  # each fork opens the file anew, since HDF5's handles cannot be shared
+    reach = np.empty((4, *grids.shape, len(names)), np.float32)
+    collapse = np.empty((3, systems.size, len(names)))
+    for part, found in zip(parts, forked_map(follow, parts, cores), strict=True):
+        reach[..., part], collapse[..., part] = found
+    mean, variance, never, at_once = reach
     # Intensities become scale factors, which are the same whatever the records are scaled by.
     first_scale = systems.flatten(demand["scale_factor"].isel(im=0), after=("record",))
     # A table without its motions has none, and its intensities stand in for them.
@@ -79,6 +94,11 @@ def reach_variables(
     }
     variables = {name: systems.variable(arrays[name], field) for name, field in _FIELDS.items()}
     return variables | _spectra(study, records, names)
+
+
+def _slices(count: int, size: int) -> list[slice]:
+    size = max(size, 1)
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def _spectra(study: Study, records: xr.Dataset | None, names: Any) -> dict[str, xr.Variable]:
@@ -150,29 +170,29 @@ class _Sweep:
         y = np.fmax(self.y, np.log(np.fmax(value, self.floor), dtype=float))
         reached = np.where(standing, np.searchsorted(self.keys, y + _SPAN * self.system), 0)
         middle = np.where(new, x, (self.x + x) / 2)
-        run, point = self._passing(np.where(fell, self.end, reached))
-        x0, y0, y1, value = self.x[run], self.y[run], y[run], self.grid.ravel()[point]
-        with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
-            at = np.select(
-                [fell[run], new[run], y0 < np.log(self.floor) + 1e-6],
-                [
-                    np.fmin(middle[run], x0 + value - y0),
-                    x + value - y1,
-                    x0 + np.log1p(np.expm1(x - x0) * np.exp(value - y1)),
-                ],
-                x0 + (x - x0) * (value - y0) / (y1 - y0),
-            )
-        self._note(run, point, at, never=False, at_once=new[run])
+        for run, point in self._passing(np.where(fell, self.end, reached)):
+            x0, y0, y1, value = self.x[run], self.y[run], y[run], self.grid.ravel()[point]
+            with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+                at = np.select(
+                    [fell[run], new[run], y0 < np.log(self.floor) + 1e-6],
+                    [
+                        np.fmin(middle[run], x0 + value - y0),
+                        x + value - y1,
+                        x0 + np.log1p(np.expm1(x - x0) * np.exp(value - y1)),
+                    ],
+                    x0 + (x - x0) * (value - y0) / (y1 - y0),
+                )
+            self._note(run, point, at, never=False, at_once=new[run])
         self.x, self.y = np.where(standing, x, self.x), np.where(standing, y, self.y)
         self.collapse = np.where(fell, middle, self.collapse)
 
     @np.errstate(invalid="ignore")
     def finish(self) -> list[Array]:
         """Mean, variance, and the shares outside the levels, for each (system, point, record)."""
-        run, point = self._passing(np.where(np.isnan(self.x), 0, self.end))
-        at = self.x[run] + self.grid.ravel()[point] - self.y[run]
-        self._note(run, point, at, never=True, at_once=np.zeros(0, bool))
-        count, *sums = self.sums.reshape(5, *self.grid.shape, -1)
+        for run, point in self._passing(np.where(np.isnan(self.x), 0, self.end)):
+            at = self.x[run] + self.grid.ravel()[point] - self.y[run]
+            self._note(run, point, at, never=True, at_once=np.zeros(0, bool))
+        count, *sums = self.sums.reshape(5, *self.shape[:2], -1).swapaxes(2, 3)
         mean, square, never, at_once = sums / count
         return [mean, np.maximum(square - mean**2, 0.0), never, at_once]
 
@@ -185,13 +205,15 @@ class _Sweep:
         variance = np.nansum((collapse - mean[..., None]) ** 2, axis=-1) / count
         return [mean, variance, count / self.shape[2]]
 
-    def _passing(self, reached: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    def _passing(self, reached: NDArray[np.intp]) -> Iterator[tuple[NDArray[np.intp], ...]]:
         """Each run and point that is newly passed, now that the runs have `reached` so far."""
-        counts = np.maximum(reached - self.passed, 0)
-        run = np.arange(counts.size).repeat(counts)
-        point = np.arange(run.size) - (counts.cumsum() - counts - self.passed)[run]
-        self.passed += counts
-        return run, point
+        for piece in _slices(reached.size, _PASSING_AT_ONCE):
+            counts = np.maximum(reached[piece] - self.passed[piece], 0)
+            run = np.arange(counts.size).repeat(counts)
+            point = np.arange(run.size) - (counts.cumsum() - counts - self.passed[piece])[run]
+            self.passed[piece] += counts
+            if run.size:
+                yield run + piece.start, point
 
     def _note(
         self,
@@ -201,12 +223,14 @@ class _Sweep:
         never: bool,
         at_once: NDArray[np.bool_],
     ) -> None:
-        cell = point * self.shape[1] + run // self.shape[2] % self.shape[1]
-        count = np.bincount(cell, minlength=self.sums.shape[1])
-        self.sums[0] += count
-        self.sums[1] += np.bincount(cell, at, count.size)
-        self.sums[2] += np.bincount(cell, at * at, count.size)
+        points, row = self.grid.shape[1], run // self.shape[2]
+        cell = (row - row[0]) * points + point % points
+        count = np.bincount(cell)
+        sums = self.sums[:, row[0] * points :][:, : count.size]
+        sums[0] += count
+        sums[1] += np.bincount(cell, at)
+        sums[2] += np.bincount(cell, at * at)
         if never:
-            self.sums[3] += count
+            sums[3] += count
         elif at_once.any():
-            self.sums[4] += np.bincount(cell, at_once, count.size)
+            sums[4] += np.bincount(cell, at_once)

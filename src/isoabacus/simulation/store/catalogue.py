@@ -59,6 +59,11 @@ def read_parts(paths: Iterable[Path]) -> list[Part]:
     return [part for path in paths if (part := read_part(path))]
 
 
+def _compact(places: Rows) -> Rows | slice:
+    """A slice where the places follow one another, as they mostly do. It copies far faster."""
+    return slice(places[0], places[-1] + 1) if (np.diff(places) == 1).all() else places
+
+
 class Catalogue:
     """Which of a run set's runs some parts hold, and where.
 
@@ -131,10 +136,11 @@ class Catalogue:
         values = np.full(shape, np.nan, np.float32)
         for tile in self._tiles_at(record, level):
             columns, rows = self.match(tile)
-            status = values[-1, rows]
+            status = values[-1, _compact(rows)]
             if (new := np.isnan(status) | (status == Status.FAILED)).any():
                 self.paths_read.add(tile.path)
-                values[:, rows[new]] = tile.values(float(run_set.levels[level]))[:, columns[new]]
+                stored = tile.values(float(run_set.levels[level]))
+                values[:, _compact(rows[new])] = stored[:, _compact(columns[new])]
         twins, originals = self._twins
         values[:, twins] = values[:, originals]
         return values

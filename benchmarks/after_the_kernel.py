@@ -32,6 +32,12 @@ def short_records_study(folder: Path, runs: float, method: str | None) -> Bench:
     return bench
 
 
+def from_gather_to_demand(out: Path) -> float:
+    """Wall seconds from the first gathering job's start, when its empty log was made."""
+    first = min(log.stat().st_mtime for log in out.glob("work/logs/gather/*.log"))
+    return (out / "work/receipts/demand.json").stat().st_mtime - first
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("runs", type=float, nargs="*", default=[1e7, 1e8])
@@ -43,20 +49,24 @@ def main() -> None:
             bench = short_records_study(Path(scratch, "study"), runs, asked.method)
             bench.measure("run", "--until", "simulate")
             print(f"{bench.account['runs_total']:,} runs, from the store to demand.nc:")
-            seconds = []
+            seconds, spans = [], []
             for cores in (1, 2):
                 shutil.rmtree(bench.out / "ida", ignore_errors=True)
                 shutil.rmtree(bench.out / "work" / "receipts")
                 run = bench.measure("run", "--until", "demand", "--cores", cores)
                 stages = bench.stage_seconds()
                 seconds.append(run.seconds)
+                spans.append(from_gather_to_demand(bench.out))
                 print(
-                    f"  {cores} core(s): {run.seconds:.1f} s for the whole command, "
+                    f"  {cores} core(s): {spans[-1]:.1f} s, {run.seconds:.1f} s for the command; "
                     f"largest process {run.megabytes:.0f} MB; its jobs took "
                     + ", ".join(f"{s} {stages[s]:.1f} s" for s in ("gather", "tally", "demand"))
                 )
             size = sum(path.stat().st_size for path in bench.out.rglob("*") if path.is_file())
-            print(f"  two cores: {seconds[0] / seconds[1]:.2f} times as fast; {size / 1e9:.1f} GB")
+            print(
+                f"  two cores: {spans[0] / spans[1]:.2f} times as fast, or "
+                f"{seconds[0] / seconds[1]:.2f} for the command; {size / 1e9:.1f} GB"
+            )
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 import shutil
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -119,7 +119,8 @@ def demand(job: Job[Study]) -> None:
     tallies = [read_tally(job.root / file) for file in job.settings.files_of("tally")]
     effective = job.study.fragility.is_effective
     records = job.read("records")[0] if effective and job.study.records else None
-    with job.levels() if effective else nullcontext([]) as levels:
+    with ExitStack() as stack:
+        levels = stack.enter_context(job.levels()) if effective else []
         job.write(demand_from_tallies(tallies, levels, job.study, records, job.threads), "demand")
 
 

@@ -116,11 +116,13 @@ def disk_bytes(pending: PendingWork) -> int:
 
 def memory_bytes(pending: PendingWork) -> int:
     """The peak of the largest process. It grows with the systems, and hardly with the samples."""
-    variants = pending.prepared.run_set.variants.count if pending.prepared else 0
+    if not pending.prepared:
+        return math.ceil(PROCESS_BYTES)
+    run_set = pending.prepared.run_set
     unsaved = 4 * min(SAVE_BYTES, 20 * pending.runs_to_do)  # a worker's runs, while it writes them
     # The effective intensity follows each demand of one record's runs up the levels.
-    followed = len(pending.catalogue.run_set.model.demands) if _is_effective(pending) else 0
-    one_record = (100 + 60 * followed) * variants
+    followed = len(run_set.model.demands) if _is_effective(pending) else 0
+    one_record = (100 + 60 * followed) * run_set.variants.count
     return math.ceil(PROCESS_BYTES + max(2.5 * _tally_bytes(pending), one_record, unsaved))
 
 

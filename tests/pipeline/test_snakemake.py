@@ -65,6 +65,7 @@ def test_snakemake_alone_makes_a_file_that_is_asked_for(tmp_path, fresh):
     assert json.loads(xr.load_dataset(out / "abacus.nc").attrs["config"])["description"] == "edited"
 
     write_config(tmp_path, miniature(name="pier {n}", hazard__soil="C"))
+    assert "rule hazard" in snakemake("--dry-run", cwd=tmp_path).stdout
     snakemake("abacus", "--cores", 1, "--jobs", 4, cwd=tmp_path)
     assert account(out)["stages"] == ["hazard", "reliability", "abacus"]
 
@@ -132,6 +133,8 @@ def test_a_result_that_the_study_lacks_is_refused(finished):
         ("--directory elsewhere", "--out"),
         ("--immediate-submit", "controller.sbatch"),
         ("--all-temp", "would delete"),
+        ("--archive study.tar.gz", "Publish study.lock.yaml"),
+        ("--generate-unit-tests", "isoabacus reproduce"),
         ("--shared-fs-usage none", "share a filesystem"),
         ("--config name=other", "no effect"),
         ("--no-such-option", "unrecognized arguments"),

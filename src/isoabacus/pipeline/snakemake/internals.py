@@ -182,7 +182,9 @@ def decide_by_content(
             given = getattr(settings, name)
             files = {t for n in given if not workflow.is_rule(n) for t in to_targets(n)}
             setattr(settings, name, files | set(filter(workflow.is_rule, given)))
-        prepare_dag(**options | {"nolock": True, "ignore_incomplete": True})
+        # A dry run's search for locks would read braces in the folder's name as wildcards.
+        unlocked = {"nolock": True, "lock_warn_only": False}
+        prepare_dag(**options | unlocked | {"ignore_incomplete": True})
         workflow.dag.forcefiles.update(stale)
         workflow.dag.check_output_mtime = ignore_times
 

@@ -18,7 +18,7 @@ _RUN_NO_JOB = (
     *_GRAPHS,
     *("dryrun", "summary", "detailed_summary", "lint", "print_compilation", "list_rules"),
     *("list_target_rules", "list_changes", "list_input_changes", "list_params_changes"),
-    *("list_untracked", "list_conda_envs", "containerize", "generate_unit_tests", "archive"),
+    *("list_untracked", "list_conda_envs", "containerize"),
     *("unlock", "cleanup_metadata", "cleanup_shadow", "conda_cleanup_envs"),
     *("conda_create_envs_only", "container_cleanup_images"),
     *("delete_all_output", "delete_temp_output"),
@@ -36,6 +36,14 @@ _REFUSED = {
     "immediate_submit": (
         "--immediate-submit cannot work: the jobs stop when the run that planned them ends",
         "To leave the login node, submit the run itself with slurm/controller.sbatch.",
+    ),
+    "archive": (
+        "--archive would leave out the config, the records and the hazard, which no rule names",
+        "Publish study.lock.yaml with the input files. `isoabacus reproduce` runs it again.",
+    ),
+    "generate_unit_tests": (
+        "--generate-unit-tests cannot work: a job runs only as part of the run that planned it",
+        "To test that a study still gives its numbers, use `isoabacus reproduce` on its lock.",
     ),
     "all_temp": (
         "--all-temp would delete result files that the report and `design` read",

@@ -90,14 +90,20 @@ def open_dataset(path: Path, *, lazy: bool = False) -> xr.Dataset:
 
 def open_once(path: Path) -> xr.Dataset:
     """For the processes of a run, which read a small result again only if it has been replaced."""
+    kept = remember(path)
+    # Deep, so that what one job does to its inputs cannot reach the next.
+    return open_dataset(path) if kept is None else kept.copy(deep=True)
+
+
+def remember(path: Path) -> xr.Dataset | None:
+    """Read a result into the memory that `open_once` copies from. None if large or missing."""
     try:
         facts = path.stat()
     except OSError:
-        return open_dataset(path)
+        return None
     if facts.st_size > REMEMBERED_BYTES:
-        return open_dataset(path)
-    # Deep, so that what one job does to its inputs cannot reach the next.
-    return _remembered(path, (facts.st_ino, facts.st_ctime_ns, facts.st_size)).copy(deep=True)
+        return None
+    return _remembered(path, (facts.st_ino, facts.st_ctime_ns, facts.st_size))
 
 
 @cache

@@ -17,7 +17,7 @@ from isoabacus.errors import InputError
 from isoabacus.notices import Notice
 from isoabacus.pipeline.planning.pending_work import PendingWork
 from isoabacus.resources import SLURM_PROFILE
-from isoabacus.results import DATASETS, REMEMBERED_BYTES, open_once, read_results
+from isoabacus.results import DATASETS, open_once, read_results, remember
 from isoabacus.textfile import printable
 
 SCREEN = 25
@@ -65,8 +65,7 @@ def reading_ahead(root: Path) -> Iterator[None]:
             for path in waiting.intersection(root.glob("*.nc")):
                 waiting.remove(path)
                 with suppress(OSError, InputError):  # the summary tells of a damaged one
-                    if path.stat().st_size <= REMEMBERED_BYTES:
-                        open_once(path)
+                    remember(path)
 
     reader = threading.Thread(target=read, daemon=True)
     reader.start()

@@ -9,6 +9,7 @@ from isoabacus.models.own.function import FunctionModel
 from isoabacus.pipeline.planning.machine import Machine
 from isoabacus.pipeline.planning.pending_work import PendingWork
 from isoabacus.pipeline.stage_graph import BY_LEVEL, BY_SYSTEM, STAGES
+from isoabacus.simulation.run_set import RunSet
 from isoabacus.simulation.worker import SAVE_BYTES
 from isoabacus.study.config import Study
 
@@ -92,7 +93,7 @@ def level_seconds(pending: PendingWork) -> float:
 def level_bytes(pending: PendingWork) -> int:
     """The memory of such a job, beyond that of any process."""
     run_set = pending.catalogue.run_set
-    return 200 * run_set.variants.count + 10 * _tally_bytes(pending) // len(run_set.levels)
+    return 200 * run_set.variants.count + 10 * _tally_bytes(pending, run_set) // len(run_set.levels)
 
 
 def queues_levels(pending: PendingWork, machine: Machine) -> bool:
@@ -111,7 +112,9 @@ def disk_bytes(pending: PendingWork) -> int:
     if isinstance(run_set.model, FunctionModel):
         stored += 130  # each run has its own entry in a part
     gathered = 4 * demands + 1 + run_set.model.can_collapse
-    return math.ceil(run_set.runs * (stored + gathered) + 4 * _tally_bytes(pending) + REPORT_BYTES)
+    return math.ceil(
+        run_set.runs * (stored + gathered) + 4 * _tally_bytes(pending, run_set) + REPORT_BYTES
+    )
 
 
 def memory_bytes(pending: PendingWork) -> int:
@@ -123,13 +126,10 @@ def memory_bytes(pending: PendingWork) -> int:
     # The effective intensity follows each demand of one record's runs up the levels.
     followed = len(run_set.model.demands) if _is_effective(pending) else 0
     one_record = (100 + 60 * followed) * run_set.variants.count
-    return math.ceil(PROCESS_BYTES + max(2.5 * _tally_bytes(pending), one_record, unsaved))
+    return math.ceil(PROCESS_BYTES + max(2.5 * _tally_bytes(pending, run_set), one_record, unsaved))
 
 
-def _tally_bytes(pending: PendingWork) -> int:
+def _tally_bytes(pending: PendingWork, run_set: RunSet) -> int:
     """The tallies in demand.nc, to which the later results are roughly proportional."""
-    if not pending.prepared:
-        return 0
-    run_set = pending.prepared.run_set
     each = 24 + (750 / len(run_set.levels) if _is_effective(pending) else 0)
     return math.ceil(each) * len(run_set.model.demands) * run_set.runs // run_set.variants.samples

@@ -16,7 +16,7 @@ from isoabacus.forks import forked_map
 from isoabacus.models.base import Array
 from isoabacus.risk.failed_runs import as_counted
 from isoabacus.risk.flat_arrays import DEMAND_UNITS, SWEPT, Field, Systems
-from isoabacus.risk.statistics.tally import RUNS_AT_ONCE, read_pieces
+from isoabacus.risk.statistics.tally import RUNS_AT_ONCE, read_pieces, slices
 from isoabacus.study.config import Study
 
 BELOW, INSIDE, ABOVE = np.array([-3.0, -1.5, -0.5]), 38, np.array([0.0, 0.25, 0.6, 1.1, 1.8, 3.0])
@@ -56,7 +56,7 @@ def reach_variables(
     grids = np.stack([_grid(demand.sel(demand=d.name), systems, d.zero_below) for d in demands])
     samples = levels[0].sizes["sample"]
     # A record's sums take as much memory as about 40 of its runs.
-    parts = _slices(len(names), RUNS_AT_ONCE // 4 // (systems.size * (samples + 40)))
+    parts = slices(len(names), RUNS_AT_ONCE // 4 // (systems.size * (samples + 40)))
 
     def follow(part: slice) -> tuple[NDArray[np.float32], list[Array]]:
         runs = (systems.size, len(names[part]), samples)
@@ -94,11 +94,6 @@ def reach_variables(
     }
     variables = {name: systems.variable(arrays[name], field) for name, field in _FIELDS.items()}
     return variables | _spectra(study, records, names)
-
-
-def _slices(count: int, size: int) -> list[slice]:
-    size = max(size, 1)
-    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def _spectra(study: Study, records: xr.Dataset | None, names: Any) -> dict[str, xr.Variable]:
@@ -207,7 +202,7 @@ class _Sweep:
 
     def _passing(self, reached: NDArray[np.intp]) -> Iterator[tuple[NDArray[np.intp], ...]]:
         """Each run and point that is newly passed, now that the runs have `reached` so far."""
-        for piece in _slices(reached.size, _PASSING_AT_ONCE):
+        for piece in slices(reached.size, _PASSING_AT_ONCE):
             counts = np.maximum(reached[piece] - self.passed[piece], 0)
             run = np.arange(counts.size).repeat(counts)
             point = np.arange(run.size) - (counts.cumsum() - counts - self.passed[piece])[run]

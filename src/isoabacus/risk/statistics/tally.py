@@ -82,11 +82,16 @@ def tally_level(
     }
 
 
+def slices(count: int, size: int) -> list[slice]:
+    """Cut `count` items into pieces of `size`, but of at least one."""
+    size = max(size, 1)
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
 def read_pieces(level: xr.Dataset, systems: Systems, demands: Sequence[Demand]) -> Iterator[Piece]:
     """A few records at a time: which runs stand, which collapsed, and their demands."""
-    step = max(1, RUNS_AT_ONCE // (systems.size * level.sizes["sample"]))
-    for start in range(0, level.sizes["record"], step):
-        records = slice(start, start + step)
+    at_once = RUNS_AT_ONCE // (systems.size * level.sizes["sample"])
+    for records in slices(level.sizes["record"], at_once):
         status, *values = (
             np.ascontiguousarray(
                 systems.flatten(level[name].isel(record=records).load(), after=("record", "sample"))
